@@ -1,0 +1,14 @@
+import { createRequire } from 'node:module';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  // Vite would pick graphql's ESM build and Node its CommonJS one, and the two reject each other's schemas.
+  resolve: { alias: [{ find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') }] },
+  test: {
+    include: ['{gateway,services,scripts,tests}/**/*.test.ts'],
+    exclude: ['**/*.stack.test.ts', '**/node_modules/**'],
+    env: { APOLLO_TELEMETRY_DISABLED: '1' },
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+  },
+});
