@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import { describeIssues, issueText } from './describe-issues.ts';
+import { headers } from './sections/headers.ts';
+import { limits } from './sections/limits.ts';
+import { log } from './sections/log.ts';
+import { operationCache } from './sections/operation-cache.ts';
+import { shutdown } from './sections/shutdown.ts';
+import { subgraphs } from './sections/subgraphs.ts';
+import { WeftError } from './weft-error.ts';
+
+export const gatewayConfig = z.strictObject({
+  introspection: z.boolean().default(false).describe('Answers __schema and __type queries.'),
+  log,
+  shutdown,
+  operationCache,
+  limits,
+  headers,
+  subgraphs,
+});
+
+/** The shape of gateway.yaml. Every key is optional. */
+export type GatewayConfig = z.input<typeof gatewayConfig>;
+
+/** A checked config with its defaults filled in, durations in milliseconds and sizes in bytes. */
+export type Settings = z.output<typeof gatewayConfig>;
+
+export function resolveSettings(config: unknown): Settings {
+  const result = gatewayConfig.safeParse(config ?? {}, { reportInput: true });
+  if (result.success) return result.data;
+  const lines = describeIssues(gatewayConfig, result.error.issues).map(issueText);
+  throw new WeftError(`Invalid gateway config: ${lines.join('\n')}`);
+}

@@ -1,0 +1,23 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { RESERVED_RESPONSE_HEADERS } from '../config/header-syntax.ts';
+import type { HeaderRule } from '../config/sections/headers.ts';
+import { compileHeaderRules } from './header-rules.ts';
+
+type CopyHeaders = (subgraphHeaders: IncomingHttpHeaders, into: Map<string, string[]>) => void;
+
+/**
+ * Adds what the rules select from one subgraph response to the client's headers. Each distinct value stays
+ * apart, since cookies cannot be joined, and one subgraph's rules never undo what another's added.
+ */
+export function compileResponseHeaders(rules: readonly HeaderRule[]): CopyHeaders | undefined {
+  if (rules.length === 0) return undefined;
+  const select = compileHeaderRules(rules, RESERVED_RESPONSE_HEADERS);
+  return (subgraphHeaders, into) => {
+    for (const [name, value] of select(subgraphHeaders)) {
+      const added = typeof value === 'string' ? [value] : value;
+      // A repeated value moves to the end: of two cookies with one name, the browser keeps the last.
+      const kept = into.get(name)?.filter((earlier) => !added.includes(earlier)) ?? [];
+      into.set(name, kept.concat(added));
+    }
+  };
+}
