@@ -1,0 +1,46 @@
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { type Contender, contenders } from './contenders.ts';
+import { type Workload, workloads } from './workloads.ts';
+
+export interface BenchOptions {
+  gateways: Contender[];
+  workloads: Workload[];
+  rounds: number;
+  duration: number;
+  warmUp: number;
+  profile?: string;
+}
+
+export function parseOptions(): BenchOptions {
+  return new Command('npm run bench --')
+    .description('Measures the CPU time that each gateway spends on a request.')
+    .addOption(choice('--gateways <names>', contenders))
+    .addOption(choice('--workloads <names>', workloads))
+    .option('--rounds <count>', 'measurements of each gateway on each workload', wholeNumberUpTo(25), 3)
+    .option('--duration <seconds>', 'length of a measurement', wholeNumberUpTo(120), 5)
+    .option('--warm-up <seconds>', 'load before the first measurement', wholeNumberUpTo(120), 5)
+    .option('--profile <folder>', 'write CPU profiles of Weft there, one for each thread')
+    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+    .parse()
+    .opts<BenchOptions>();
+}
+
+function choice<Item extends { name: string }>(flags: string, items: Item[]): Option {
+  const names = items.map(({ name }) => name).join(',');
+  const find = (name: string): Item => {
+    const item = items.find((candidate) => candidate.name === name.trim());
+    if (!item) throw new InvalidArgumentError(`Choose from ${names}.`);
+    return item;
+  };
+  return new Option(flags, 'separated by commas')
+    .default(items, names)
+    .argParser((list) => list.split(',').map(find));
+}
+
+function wholeNumberUpTo(max: number): (text: string) => number {
+  return (text) => {
+    const value = Number(text);
+    if (Number.isInteger(value) && value >= 1 && value <= max) return value;
+    throw new InvalidArgumentError(`Give a whole number from 1 to ${max}.`);
+  };
+}

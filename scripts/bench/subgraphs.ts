@@ -1,0 +1,105 @@
+import type { buildSubgraphSchema } from '@apollo/subgraph';
+import { type DocumentNode, parse } from 'graphql';
+
+type SubgraphModule = Extract<Parameters<typeof buildSubgraphSchema>[0], unknown[]>[number];
+
+export interface Subgraph {
+  name: string;
+  typeDefs: DocumentNode;
+  resolvers: Extract<SubgraphModule, { typeDefs: unknown }>['resolvers'];
+}
+
+// Every entity is computed from its number, and page N owns the numbers from N * PAGE_SIZE.
+const PAGE_SIZE = 1000;
+const USERS_PER_PAGE = 6;
+const REVIEWS_PER_PRODUCT = 4;
+const REVIEWS_PER_USER = 2;
+const REVIEW_TEXT =
+  'Arrived two days early and well packed. The finish is better than the photos suggest, and after ' +
+  'a month of daily use it still looks new. I would buy it again. Order';
+
+const range = (length: number, start: number, step = 1): number[] =>
+  Array.from({ length }, (_, index) => start + index * step);
+const pageStart = (number: number): number => number - (number % PAGE_SIZE);
+
+const user = (id: number): object => ({ id, username: `user${id}`, name: `Customer ${id}` });
+const product = (upc: number): object => ({
+  upc,
+  name: `Item ${upc}`,
+  price: 100 + (upc % 1900),
+  weight: 1 + (upc % 90),
+});
+
+function review(id: number): object {
+  const start = pageStart(id);
+  const authorId = start + ((id - start) % USERS_PER_PAGE);
+  return {
+    id,
+    body: `${REVIEW_TEXT} ${id}.`,
+    author: user(authorId),
+    product: { upc: start + Math.floor((id - start) / REVIEWS_PER_PRODUCT) },
+  };
+}
+
+function reviewsOfProduct(upc: number): object[] {
+  const start = pageStart(upc);
+  return range(REVIEWS_PER_PRODUCT, start + (upc - start) * REVIEWS_PER_PRODUCT).map(review);
+}
+
+const federated = (sdl: string): DocumentNode =>
+  parse(`extend schema @link(url: "https://specs.apollo.dev/federation/v2.3",
+    import: ["@key", "@external", "@requires", "@provides", "@shareable"]) ${sdl}`);
+
+export const subgraphs: Subgraph[] = [
+  {
+    name: 'accounts',
+    typeDefs: federated(`
+      type Query { user(page: Int!): User  users(page: Int!): [User] }
+      type User @key(fields: "id") { id: ID!  name: String  username: String @shareable }`),
+    resolvers: {
+      Query: {
+        user: (_, { page }) => user(page * PAGE_SIZE),
+        users: (_, { page }) => range(USERS_PER_PAGE, page * PAGE_SIZE).map(user),
+      },
+      User: { __resolveReference: ({ id }) => user(Number(id)) },
+    },
+  },
+  {
+    name: 'products',
+    typeDefs: federated(`
+      type Query { products(page: Int!, first: Int!): [Product] }
+      type Product @key(fields: "upc") { upc: ID!  name: String  price: Int  weight: Int }`),
+    resolvers: {
+      Query: { products: (_, { page, first }) => range(first, page * PAGE_SIZE).map(product) },
+      Product: { __resolveReference: ({ upc }) => product(Number(upc)) },
+    },
+  },
+  {
+    name: 'inventory',
+    typeDefs: federated(`
+      type Product @key(fields: "upc") {
+        upc: ID!  price: Int @external  weight: Int @external
+        inStock: Boolean  shippingEstimate: Int @requires(fields: "price weight")
+      }`),
+    resolvers: {
+      Product: {
+        inStock: ({ upc }) => Number(upc) % 3 !== 0,
+        shippingEstimate: ({ price, weight }) => (price > 1500 ? 0 : Math.ceil(weight / 2)),
+      },
+    },
+  },
+  {
+    name: 'reviews',
+    typeDefs: federated(`
+      type Review @key(fields: "id") {
+        id: ID!  body: String  product: Product  author: User @provides(fields: "username")
+      }
+      type User @key(fields: "id") { id: ID!  username: String @external  reviews: [Review] }
+      type Product @key(fields: "upc") { upc: ID!  reviews: [Review] }`),
+    resolvers: {
+      Review: { __resolveReference: ({ id }) => review(Number(id)) },
+      User: { reviews: ({ id }) => range(REVIEWS_PER_USER, Number(id), USERS_PER_PAGE).map(review) },
+      Product: { reviews: ({ upc }) => reviewsOfProduct(Number(upc)) },
+    },
+  },
+];
