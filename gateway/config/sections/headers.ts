@@ -11,11 +11,9 @@ export const headerName = z
   .string()
   .regex(HEADER_NAME, { error: 'expected a header name, such as x-tenant-id' });
 
-export const headerValue = z
-  .string()
-  .regex(HEADER_VALUE, {
-    error: 'a header value takes one line of Latin-1 text, with no control characters',
-  });
+export const headerValue = z.string().regex(HEADER_VALUE, {
+  error: 'a header value takes one line of Latin-1 text, with no control characters',
+});
 
 const headerPattern = z
   .string()

@@ -1,0 +1,33 @@
+import { type Composition, composeSubgraphs } from '../composition/compose-subgraphs.ts';
+import { loadSubgraphs } from '../composition/load-subgraphs.ts';
+import { formatProblem, ProblemError } from '../config/problem.ts';
+import { WeftError } from '../config/weft-error.ts';
+import { writeOutput } from './write-output.ts';
+
+interface ComposeOptions {
+  config: string;
+  output?: string;
+  format: 'plain' | 'json';
+}
+
+export async function compose({ config, output, format }: ComposeOptions): Promise<void> {
+  const composition = await loadSubgraphs(config).then(composeSubgraphs, failedToLoad);
+  const { supergraph, errors, hints } = composition;
+  if (format === 'json') {
+    await writeOutput(`${JSON.stringify(composition, null, 2)}\n`, supergraph === null ? undefined : output);
+    if (supergraph === null) process.exitCode = 1;
+    return;
+  }
+  if (supergraph === null) throw new ProblemError(errors);
+  for (const hint of hints) console.error(`Hint ${formatProblem(hint)}`);
+  await writeOutput(supergraph, output);
+}
+
+function failedToLoad(error: unknown): Composition {
+  if (!(error instanceof WeftError)) throw error;
+  const errors =
+    error instanceof ProblemError
+      ? error.problems
+      : [{ code: 'INVALID_CONFIG', message: error.message, locations: [] }];
+  return { supergraph: null, errors, hints: [] };
+}

@@ -1,0 +1,107 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import type { Logger } from 'pino';
+import { composeSubgraphs } from '../composition/compose-subgraphs.ts';
+import type { Introspect } from '../composition/introspect-subgraph.ts';
+import { loadSubgraphs } from '../composition/load-subgraphs.ts';
+import type { GatewayConfig } from '../config/gateway-config.ts';
+import { assertSubgraphsExist, loadGatewayConfig } from '../config/load-gateway-config.ts';
+import { ProblemError } from '../config/problem.ts';
+import { WeftError } from '../config/weft-error.ts';
+import { createGateway, type Gateway } from '../create-gateway.ts';
+import { createLogger } from '../telemetry/create-logger.ts';
+import { pollSubgraphs, SubgraphPending } from './poll-subgraphs.ts';
+import { stopSignal } from './stop-signal.ts';
+
+/** Files are read again rather than watched, which also works with atomic saves, new files and mounted volumes. */
+const CHECK_MILLISECONDS = 300;
+
+interface DevOptions {
+  config: string;
+  gatewayConfig?: string;
+  port: number;
+  host: string;
+}
+
+interface Session {
+  options: DevOptions;
+  logger: Logger;
+  introspect: Introspect;
+  /** The inputs of the last attempt, good or bad, so that each change is composed once. */
+  tried?: string;
+  /** The last error shown, so that it is shown once. */
+  failure?: string;
+  running?: { gateway: Gateway; config: GatewayConfig; port: number };
+}
+
+export async function dev(options: DevOptions): Promise<void> {
+  if (options.config === '-' || options.gatewayConfig === '-') {
+    throw new WeftError('weft dev follows files for changes, so it cannot read them from stdin.');
+  }
+  const logger = createLogger('info');
+  const stop = stopSignal();
+  const polling = new AbortController();
+  const introspect = pollSubgraphs((message) => logger.warn(message), polling.signal);
+  const session: Session = { options, logger, introspect };
+  try {
+    while (!stop.aborted) {
+      await applyChanges(session).catch((error) => report(session, error));
+      await sleep(CHECK_MILLISECONDS);
+    }
+  } finally {
+    polling.abort();
+    await session.running?.gateway.close();
+  }
+}
+
+async function applyChanges(session: Session): Promise<void> {
+  const { options, logger, introspect } = session;
+  const beside = join(dirname(options.config), 'gateway.yaml');
+  const configPath = options.gatewayConfig ?? (existsSync(beside) ? beside : undefined);
+  const previous = session.tried;
+  session.tried = undefined;
+  const configFile = configPath === undefined ? undefined : await loadGatewayConfig(configPath);
+  logger.level = configFile?.output.log.level ?? 'info';
+  const input = await loadSubgraphs(options.config, { introspect });
+  const config = { ...configFile?.input, introspection: true };
+  session.tried = JSON.stringify([input, config]);
+  if (session.tried === previous) return;
+
+  const names = input.subgraphs.map(({ name }) => name);
+  if (configFile) assertSubgraphsExist(configFile, names);
+  const { supergraph, errors } = composeSubgraphs(input);
+  if (supergraph === null) throw new ProblemError(errors);
+  if (session.running && isDeepStrictEqual(config, session.running.config)) {
+    await session.running.gateway.update(supergraph);
+    logger.info(`Recomposed ${names.join(', ')}`);
+  } else {
+    await restart(session, supergraph, config);
+  }
+  session.failure = undefined;
+}
+
+/** Settings are fixed when a gateway is made, so new ones take a new gateway on the same port. */
+async function restart(session: Session, supergraph: string, config: GatewayConfig): Promise<void> {
+  const { options, logger, running } = session;
+  const gateway = await createGateway({ supergraph, config, logger });
+  await running?.gateway.close();
+  session.running = undefined;
+  try {
+    const url = await gateway.listen({ port: running?.port ?? options.port, host: options.host });
+    session.running = { gateway, config, port: Number(new URL(url).port || 80) };
+    logger.info({ url }, `Serving ${url}`);
+  } catch (error) {
+    await gateway.close();
+    throw error;
+  }
+}
+
+function report(session: Session, error: unknown): void {
+  if (error instanceof SubgraphPending) return;
+  if (!(error instanceof WeftError) || !session.running) throw error;
+  if (error.message === session.failure) return;
+  session.failure = error.message;
+  session.logger.error(`Keeping the last good graph.\n${error.message.trimEnd()}`);
+}

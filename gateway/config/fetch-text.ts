@@ -1,0 +1,54 @@
+import { displayUrl } from './http-url.ts';
+import { decodeText } from './read-text.ts';
+import { WeftError } from './weft-error.ts';
+
+const TIMEOUT_SECONDS = 15;
+const MAX_MEGABYTES = 64;
+
+interface TextRequest {
+  headers?: Record<string, string>;
+  /** Makes the request a POST. */
+  body?: string;
+  signal?: AbortSignal;
+}
+
+/** One HTTP exchange off the hot path, bounded in time and size. */
+export async function fetchText(
+  url: string,
+  { headers = {}, body, signal }: TextRequest = {},
+): Promise<{ status: number; text: string }> {
+  const { default: fetch, Headers } = await import('node-fetch');
+  const timeout = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
+  try {
+    const target = new URL(url);
+    const sent = new Headers(headers);
+    if ((target.username || target.password) && !sent.has('authorization')) {
+      const credentials = decodeURIComponent(`${target.username}:${target.password}`);
+      sent.set('authorization', `Basic ${Buffer.from(credentials).toString('base64')}`);
+    }
+    target.username = target.password = '';
+    const response = await fetch(target, {
+      method: body === undefined ? 'GET' : 'POST',
+      headers: sent,
+      body,
+      signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
+      size: MAX_MEGABYTES * 2 ** 20,
+      // Headers may hold secrets, which go only where the user sent them.
+      redirect: Object.keys(headers).length > 0 ? 'manual' : 'follow',
+    });
+    const bytes = new Uint8Array(await response.arrayBuffer());
+    return { status: response.status, text: decodeText(bytes, 'its answer') };
+  } catch (cause) {
+    const reason = timeout.aborted ? `no answer in ${TIMEOUT_SECONDS} s` : describeFailure(cause);
+    throw new WeftError(`Cannot fetch ${displayUrl(url)}: ${reason}`, { cause });
+  }
+}
+
+/** Prefers codes, since node-fetch's messages quote the whole URL. */
+function describeFailure(error: unknown): string {
+  const { code, type, message } = error as Error & { code?: string; type?: string };
+  if (type === 'max-size') return `the answer is larger than ${MAX_MEGABYTES} MB`;
+  if (code === 'ECONNREFUSED') return 'connection refused';
+  if (code === 'ENOTFOUND') return 'no such host';
+  return code ?? type ?? message;
+}

@@ -1,0 +1,21 @@
+import { gatewayConfig } from './gateway-config.ts';
+import { type LoadedYaml, type LoadOptions, loadYaml } from './load-yaml.ts';
+import { configError } from './yaml-file.ts';
+
+export type GatewayConfigFile = LoadedYaml<typeof gatewayConfig>;
+
+export function loadGatewayConfig(path: string, options?: LoadOptions): Promise<GatewayConfigFile> {
+  return loadYaml(path, gatewayConfig, options);
+}
+
+/** Settings under a misspelt name would silently do nothing. */
+export function assertSubgraphsExist({ file, output }: GatewayConfigFile, names: string[]): void {
+  const issues = Object.keys(output.subgraphs)
+    .filter((name) => !names.includes(name))
+    .map((name) => ({
+      path: ['subgraphs', name],
+      inKey: true,
+      message: `the supergraph has no such subgraph. It has ${names.join(', ')}.`,
+    }));
+  if (issues.length > 0) throw configError(file, issues);
+}
