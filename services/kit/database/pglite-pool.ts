@@ -1,0 +1,23 @@
+import type { PGlite } from '@electric-sql/pglite';
+import type { PostgresPool, PostgresPoolClient } from 'kysely';
+
+/** Presents PGlite's only session as a pool of one, lent in turn so that transactions never interleave. */
+export function pglitePool(pglite: PGlite): PostgresPool {
+  let lastTurn = Promise.resolve();
+
+  async function query(statement: string, parameters: unknown[]): Promise<object> {
+    const { rows, affectedRows, command } = await pglite.query(statement, parameters);
+    return { rows, rowCount: affectedRows ?? 0, command };
+  }
+
+  function connect(): Promise<PostgresPoolClient> {
+    return new Promise((lend) => {
+      // The cast leaves out the overload for cursors, which the shop does not use.
+      lastTurn = lastTurn.then(
+        () => new Promise((release) => lend({ query, release: () => release() } as PostgresPoolClient)),
+      );
+    });
+  }
+
+  return { connect, end: () => lastTurn.then(() => pglite.close()) };
+}

@@ -1,0 +1,18 @@
+import type { Kysely } from 'kysely';
+import type { Logger } from 'pino';
+import type { Settings } from './read-settings.ts';
+
+export interface ServiceOptions {
+  /** Stays open when the service closes: services may share it. */
+  database: Kysely<unknown>;
+  settings: Settings;
+  logger: Logger;
+}
+
+export interface RunningService {
+  /** The GraphQL endpoint. */
+  url: string;
+  close(): Promise<void>;
+}
+
+export type StartService = (options: ServiceOptions) => Promise<RunningService>;

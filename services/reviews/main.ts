@@ -1,0 +1,4 @@
+import { runService } from '../kit/run-service.ts';
+import { startReviews } from './start-reviews.ts';
+
+await runService('reviews', startReviews);
