@@ -39,8 +39,8 @@ export function describeIssues(
           message: `unknown key. ${suggest(key, knownKeys(schema, path))}`,
         }));
       case 'invalid_union': {
-        const [meant, ...others] = issue.errors.filter((branch) => !branch.some(rejectsShape));
-        if (meant && others.length === 0) return describeIssues(schema, meant, path);
+        const meant = meantBranch(issue.errors);
+        if (meant) return describeIssues(schema, meant, path);
         break;
       }
       case 'invalid_key':
@@ -63,9 +63,16 @@ export function issueText({ path, message }: ConfigIssue): string {
   return name ? `${name}: ${message}` : message;
 }
 
-/** Whether a union's branch failed on the value's very shape, so that the user cannot have meant it. */
-function rejectsShape({ code, path }: ZodIssue): boolean {
-  return path.length === 0 && (code === 'unrecognized_keys' || code === 'invalid_type');
+/** The one branch of a union that fits the value's type and has all of its keys that any branch has. */
+function meantBranch(branches: ZodIssue[][]): ZodIssue[] | undefined {
+  const atRoot = (branch: ZodIssue[]) => branch.filter(({ path }) => path.length === 0);
+  const strangers = (branch: ZodIssue[]) =>
+    atRoot(branch).flatMap((issue) => (issue.code === 'unrecognized_keys' ? issue.keys : []));
+  const typed = branches.filter((branch) => atRoot(branch).every(({ code }) => code !== 'invalid_type'));
+  const fitting = typed.filter((branch) =>
+    strangers(branch).every((key) => typed.every((other) => strangers(other).includes(key))),
+  );
+  return fitting.length === 1 ? fitting[0] : undefined;
 }
 
 function knownKeys(schema: z.ZodType, path: PropertyKey[]): string[] {

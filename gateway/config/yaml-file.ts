@@ -32,7 +32,8 @@ export function problemAt({ path, text }: YamlFile, offset: number, message: str
 export function configError(file: YamlFile, issues: ConfigIssue[]): ProblemError {
   const placed = issues.map((issue) => {
     const { key, value } = findEntry(file, issue.path);
-    const node = !issue.inKey && isScalar(value) && value.value !== null ? value : (key ?? value);
+    const node =
+      !issue.inKey && isScalar(value) && value.range?.[0] !== value.range?.[1] ? value : (key ?? value);
     return { issue, offset: node?.range?.[0] ?? 0 };
   });
   placed.sort((a, b) => a.offset - b.offset);

@@ -10,7 +10,7 @@ export function compileHeaderRules(
   rules: readonly HeaderRule[],
   reserved: ReadonlySet<string>,
 ): (source: IncomingHttpHeaders) => Selected {
-  const steps = rules.map((rule) => compileRule(rule, reserved));
+  const steps = rules.map((rule, index) => compileRule(rule, reserved, rules.slice(0, index)));
   return (source) => {
     const selected: Selected = new Map();
     for (const step of steps) step(source, selected);
@@ -18,7 +18,7 @@ export function compileHeaderRules(
   };
 }
 
-function compileRule(rule: HeaderRule, reserved: ReadonlySet<string>): Step {
+function compileRule(rule: HeaderRule, reserved: ReadonlySet<string>, earlier: HeaderRule[]): Step {
   if ('set' in rule) {
     const name = rule.set.name.toLowerCase();
     return (_, selected) => selected.set(name, rule.set.value);
@@ -26,10 +26,11 @@ function compileRule(rule: HeaderRule, reserved: ReadonlySet<string>): Step {
   if ('rename' in rule) {
     const from = rule.rename.from.toLowerCase();
     const to = rule.rename.to.toLowerCase();
+    // A pattern may have copied a header that came under the new name. It must not pass for the renamed one.
+    const wasCopied = isCopiedByPattern(to, earlier);
     return (source, selected) => {
       selected.delete(from);
-      // A pattern may have copied a header that came under the new name. It must not pass for the renamed one.
-      if (selected.get(to) === source[to]) selected.delete(to);
+      if (wasCopied) selected.delete(to);
       copy(source, from, selected, to);
     };
   }
@@ -50,6 +51,15 @@ function compileRule(rule: HeaderRule, reserved: ReadonlySet<string>): Step {
       if (matches(name) && !reserved.has(name) && HEADER_NAME.test(name)) copy(source, name, selected, name);
     }
   };
+}
+
+function isCopiedByPattern(name: string, rules: HeaderRule[]): boolean {
+  const last = rules.findLast((rule) => {
+    if ('set' in rule) return rule.set.name.toLowerCase() === name;
+    if ('rename' in rule) return rule.rename.to.toLowerCase() === name;
+    return 'forward' in rule && compilePattern(rule.forward)(name);
+  });
+  return last !== undefined && 'forward' in last && last.forward.includes('*');
 }
 
 function copy(source: IncomingHttpHeaders, from: string, selected: Selected, to: string): void {
