@@ -81,7 +81,9 @@ test('reports every wrong key, in order', async () => {
   expect(await failure('zzz: 1\nlog: 3\nintrospection: 1')).toMatch(/^.*:1:1: .*\n.*:2:6: .*\n.*:3:16: .*$/);
 });
 
-test('explains the slips that variables invite', async () => {
+test('explains common slips', async () => {
+  expect(await failure('log:\n  level:\u00a0warn')).toContain('no-break space');
+  expect(await failure('```yaml\nlog: {}\n```')).toContain('Markdown fence');
   expect(await failure('log: { level: ${env.A} }')).toContain('put quotes around ${...}');
   expect(await failure('log:\n  level: ${LEVEL}')).toContain('Write ${env.NAME} or ${file.PATH}');
 });

@@ -9,6 +9,13 @@ export interface YamlFile {
   document: Document;
 }
 
+/** Slips that the parser's own message does not point to. */
+const SLIPS: [line: RegExp, advice: string][] = [
+  [/^[^"'$]*[{[][^"']*\$\{/, `Inside { } or [ ], put quotes around \${...}.`],
+  [/\u00a0/, 'This line has a no-break space, which YAML does not take for a space.'],
+  [/^```/, 'Remove the Markdown fence.'],
+];
+
 export function parseYamlFile(path: string, text: string): YamlFile {
   const document = parseDocument(text, { merge: true, prettyErrors: false, stringKeys: true });
   const file = { path, text, document };
@@ -18,14 +25,14 @@ export function parseYamlFile(path: string, text: string): YamlFile {
   const [offset] = error.pos;
   const message =
     error.code === 'MULTIPLE_DOCS' ? 'expected one YAML document, but a second starts here' : error.message;
-  const hasBareVariable = /[{[].*[^"']\$\{/.test(locateOffset(path, text, offset).text ?? '');
-  const advice = hasBareVariable ? `. Inside { } or [ ], put quotes around \${...}.` : '';
-  throw new ProblemError([problemAt(file, offset, message + advice)]);
+  throw new ProblemError([problemAt(file, offset, message)]);
 }
 
 export function problemAt({ path, text }: YamlFile, offset: number, message: string): Problem {
-  const { file, line, column } = locateOffset(path, text, offset);
-  return { code: 'INVALID_CONFIG', message, locations: [{ file, line, column }] };
+  const { text: lineText = '', ...location } = locateOffset(path, text, offset);
+  const advice = SLIPS.find(([pattern]) => pattern.test(lineText))?.[1];
+  const advised = advice ? `${message.replace(/\.$/, '')}. ${advice}` : message;
+  return { code: 'INVALID_CONFIG', message: advised, locations: [location] };
 }
 
 /** One error for all the issues, in the order of their lines. */
