@@ -33,6 +33,7 @@ export async function generateResolverTypes(name: ServiceName): Promise<{ file: 
       federation: true,
       useTypeImports: true,
       enumsAsTypes: true,
+      avoidOptionals: { defaultValue: true },
       disableDescriptions: true,
       defaultScalarType: 'unknown',
       scalars: { DateTime: 'Date' },

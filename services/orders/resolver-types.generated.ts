@@ -39,7 +39,7 @@ export type QueryOrderArgs = {
 
 export type QueryOrdersArgs = {
   status?: InputMaybe<OrderStatus>;
-  first?: Scalars['Int']['input'];
+  first: Scalars['Int']['input'];
   after?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -115,7 +115,7 @@ export type User = {
 
 
 export type UserOrdersArgs = {
-  first?: Scalars['Int']['input'];
+  first: Scalars['Int']['input'];
   after?: InputMaybe<Scalars['String']['input']>;
 };
 

@@ -41,8 +41,8 @@ export type QueryProductArgs = {
 export type QueryProductsArgs = {
   search?: InputMaybe<Scalars['String']['input']>;
   filter?: InputMaybe<ProductFilter>;
-  sort?: ProductSort;
-  first?: Scalars['Int']['input'];
+  sort: ProductSort;
+  first: Scalars['Int']['input'];
   after?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -149,12 +149,12 @@ export type CreateCategoryInput = {
 
 export type CreateProductInput = {
   name: Scalars['String']['input'];
-  description?: Scalars['String']['input'];
+  description: Scalars['String']['input'];
   categoryId: Scalars['ID']['input'];
-  images?: Array<ImageInput>;
+  images: Array<ImageInput>;
   price: MoneyInput;
   weightGrams: Scalars['Int']['input'];
-  stock?: Scalars['Int']['input'];
+  stock: Scalars['Int']['input'];
 };
 
 export type UpdateProductInput = {
@@ -174,7 +174,7 @@ export type ImageInput = {
 
 export type MoneyInput = {
   amount: Scalars['Int']['input'];
-  currency?: Scalars['String']['input'];
+  currency: Scalars['String']['input'];
 };
 
 

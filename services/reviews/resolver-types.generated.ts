@@ -78,7 +78,7 @@ export type Product = {
 
 
 export type ProductReviewsArgs = {
-  first?: Scalars['Int']['input'];
+  first: Scalars['Int']['input'];
   after?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -90,7 +90,7 @@ export type User = {
 
 
 export type UserReviewsArgs = {
-  first?: Scalars['Int']['input'];
+  first: Scalars['Int']['input'];
   after?: InputMaybe<Scalars['String']['input']>;
 };
 
