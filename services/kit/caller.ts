@@ -54,8 +54,10 @@ export function requireViewer({ viewer, problem }: Caller): Viewer {
   return viewer;
 }
 
-export function requireAdmin(caller: Caller): void {
-  if (!requireViewer(caller).isAdmin) throw shopError('FORBIDDEN', 'Only an admin may do this.');
+export function requireAdmin(caller: Caller): Viewer {
+  const viewer = requireViewer(caller);
+  if (!viewer.isAdmin) throw shopError('FORBIDDEN', 'Only an admin may do this.');
+  return viewer;
 }
 
 export function requireOwnerOrAdmin(caller: Caller, ownerId: string): void {

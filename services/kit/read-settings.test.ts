@@ -7,6 +7,10 @@ test.each([
   [{ JWKS_URL: 'users:4001' }, /^JWKS_URL: /],
   [{ INTERNAL_SECRET: 'short' }, /^INTERNAL_SECRET: needs at least 32/],
   [{ ADMIN_EMAIL: 'root@example.com' }, /set both or neither/],
+  [
+    { NODE_ENV: 'production', ADMIN_EMAIL: 'root@example.com', ADMIN_PASSWORD: 'weft-demo' },
+    /^ADMIN_PASSWORD: the demo password/,
+  ],
 ])('names the variable that is wrong in %o', (env, message) => {
   expect(() => readSettings(env)).toThrow(message);
 });

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { demoPassword } from './demo/password.ts';
 import { SetupError } from './setup-error.ts';
 
 export const defaultPorts = { users: 4001, products: 4002, orders: 4003, reviews: 4004 };
@@ -30,6 +31,10 @@ const environmentSchema = z
   .refine((env) => !env.ADMIN_EMAIL === !env.ADMIN_PASSWORD, {
     path: ['ADMIN_EMAIL and ADMIN_PASSWORD'],
     error: 'set both or neither',
+  })
+  .refine((env) => env.NODE_ENV !== 'production' || env.ADMIN_PASSWORD !== demoPassword, {
+    path: ['ADMIN_PASSWORD'],
+    error: 'the demo password cannot be used in production',
   });
 
 export interface Settings {

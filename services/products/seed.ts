@@ -10,6 +10,10 @@ export async function seed(db: Db): Promise<void> {
     images: JSON.stringify([{ url: `https://images.example.com/${product.id}.jpg`, alt: product.name }]),
     createdAt: new Date('2026-01-02T08:00:00Z'),
   }));
-  await db.insertInto('categories').values(categories).execute();
+  await db
+    .insertInto('categories')
+    .values(categories)
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
   await db.insertInto('products').values(products).execute();
 }

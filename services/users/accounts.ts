@@ -1,12 +1,17 @@
 import type { Updateable } from 'kysely';
 import { z } from 'zod';
+import { anyOf } from '../kit/database/any-of.ts';
+import { demoPassword } from '../kit/demo/password.ts';
 import { changesTo, parseInput, text } from '../kit/parse-input.ts';
 import { notFound, shopError } from '../kit/shop-error.ts';
 import type { Db, Tables, UserModel } from './models.ts';
 import { hashPassword, verifyPassword } from './passwords.ts';
-import type { MutationSignInArgs, SignUpInput, UpdateProfileInput } from './resolver-types.generated.ts';
-
-const demoPassword = 'weft-demo';
+import type {
+  MutationSetUserRoleArgs,
+  MutationSignInArgs,
+  SignUpInput,
+  UpdateProfileInput,
+} from './resolver-types.generated.ts';
 
 const name = text(1, 100);
 const email = text(1, 254).toLowerCase();
@@ -42,7 +47,29 @@ export function updateProfile(db: Db, id: string, input: UpdateProfileInput): Pr
   return updateUser(db, id, parseInput(profileChanges, input));
 }
 
-export function updateUser(db: Db, id: string, changes: Updateable<Tables['users']>): Promise<UserModel> {
+/** Goes by the admin's stored role: a token outlives a demotion, and could otherwise undo it. */
+export function setUserRole(
+  db: Db,
+  adminId: string,
+  { id, role }: MutationSetUserRoleArgs,
+): Promise<UserModel> {
+  return db.transaction().execute(async (transaction) => {
+    // Locked in the order of their ids, so that two admins who change each other cannot deadlock.
+    const both = await transaction
+      .selectFrom('users')
+      .select(['id', 'role'])
+      .where('id', '=', anyOf([adminId, id]))
+      .orderBy('id')
+      .forUpdate()
+      .execute();
+    if (both.find((user) => user.id === adminId)?.role !== 'ADMIN') {
+      throw shopError('FORBIDDEN', 'You are no longer an admin.');
+    }
+    return updateUser(transaction, id, { role });
+  });
+}
+
+function updateUser(db: Db, id: string, changes: Updateable<Tables['users']>): Promise<UserModel> {
   return db
     .updateTable('users')
     .set(changes)

@@ -1,6 +1,6 @@
 import { type Caller, requireAdmin, requireOwnerOrAdmin, requireViewer } from '../kit/caller.ts';
 import { dateTime } from '../kit/date-time.ts';
-import { signIn, signUp, updateProfile, updateUser } from './accounts.ts';
+import { setUserRole, signIn, signUp, updateProfile } from './accounts.ts';
 import { addAddress, removeAddress, updateAddress } from './addresses.ts';
 import type { UserModel } from './models.ts';
 import type { TokenIssuer } from './open-token-issuer.ts';
@@ -22,10 +22,7 @@ export const resolvers: Resolvers = {
     updateAddress: (_, { id, input }, { db, caller }) =>
       updateAddress(db, requireViewer(caller).id, id, input),
     removeAddress: (_, { id }, { db, caller }) => removeAddress(db, requireViewer(caller).id, id),
-    setUserRole(_, { id, role }, { db, caller }) {
-      requireAdmin(caller);
-      return updateUser(db, id, { role });
-    },
+    setUserRole: (_, args, { db, caller }) => setUserRole(db, requireAdmin(caller).id, args),
   },
   User: {
     __resolveReference: ({ id }, { users }) => users.load(id),

@@ -97,6 +97,32 @@ test('lets only an admin grant a role', async () => {
   });
 });
 
+test('a demoted admin cannot take the role back with a token that is still valid', async () => {
+  const setRole = 'mutation ($role: Role!) { setUserRole(id: "hana", role: $role) { role } }';
+  await admin.get(setRole, { role: 'ADMIN' });
+  const hana = await shop.as('hana', 'users');
+  await admin.get(setRole, { role: 'CUSTOMER' });
+  expect(await hana.code(setRole, { role: 'ADMIN' })).toBe('FORBIDDEN');
+  expect(await admin.get('{ user(id: "hana") { role } }')).toEqual({ role: 'CUSTOMER' });
+  expect(await admin.code('mutation { setUserRole(id: "none", role: ADMIN) { id } }')).toBe('NOT_FOUND');
+});
+
+test('a representation cannot vouch for its sender', async () => {
+  const query = entity('User', 'maya', 'email').replace('id:', 'gavePassword: true, id:');
+  expect(await jonas.code(query)).toBe('FORBIDDEN');
+});
+
+test.each([
+  { __typename: 'User' },
+  { __typename: 'User', id: ['maya'] },
+  { __typename: 'Session', id: 'maya' },
+  { id: 'maya' },
+  'maya',
+])('refuses the representation %j', async (representation) => {
+  const query = 'query ($all: [_Any!]!) { _entities(representations: $all) { __typename } }';
+  expect(await guest.code(query, { all: [representation] })).toBe('BAD_USER_INPUT');
+});
+
 test('publishes no private key', async () => {
   const { keys } = await (await fetch(new URL('/.well-known/jwks.json', shop.urls.users))).json();
   expect(keys.map((key) => Object.keys(key).sort())).toEqual([['alg', 'crv', 'kid', 'kty', 'use', 'x', 'y']]);

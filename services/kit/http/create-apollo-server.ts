@@ -13,17 +13,20 @@ import { GraphQLError, type GraphQLFormattedError } from 'graphql';
 import type { Logger } from 'pino';
 import { readSchema } from '../read-schema.ts';
 import type { ServiceName } from '../read-settings.ts';
+import { checkRepresentations } from './check-representations.ts';
 
 export function createApolloServer<Context extends BaseContext>(
   name: ServiceName,
   resolvers: object,
   logger: Logger,
 ): ApolloServer<Context> {
+  const schema = buildSubgraphSchema({
+    typeDefs: readSchema(name),
+    resolvers: resolvers as GraphQLResolverMap<unknown>,
+  });
+  checkRepresentations(schema);
   return new ApolloServer<Context>({
-    schema: buildSubgraphSchema({
-      typeDefs: readSchema(name),
-      resolvers: resolvers as GraphQLResolverMap<unknown>,
-    }),
+    schema,
     logger,
     stopOnTerminationSignals: false,
     includeStacktraceInErrorResponses: false,
