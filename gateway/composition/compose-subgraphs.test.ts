@@ -113,6 +113,23 @@ test.each([
   await expect(load(yaml)).rejects.toThrow(`graph/s.yaml:${message}`);
 });
 
+const routedTo = (url) => `subgraphs:\n  a:\n    routing_url: ${url}\n    schema: { sdl: '' }`;
+
+test.each([
+  [`http://127.0.0.1:1/\${env.PATH`, 'has no closing }'],
+  [`http://\${env.HOST:-}/graphql`, 'expected a host'],
+  ['http://127.0.0.1:1/a http://127.0.0.1:1/b', 'expected one URL'],
+])('refuses the routing_url %s', async (url, message) => {
+  await expect(load(routedTo(url))).rejects.toThrow(new RegExp(`^graph/s.yaml:3:18: .*${message}`));
+});
+
+test.each(['http://127.0.0.1:1/a\u00a0', '|\n      http://127.0.0.1:1/a'])(
+  'drops the white space around the routing_url %j',
+  async (url) => {
+    expect((await load(routedTo(url))).subgraphs[0].url).toBe('http://127.0.0.1:1/a');
+  },
+);
+
 test('introspects a subgraph_url with its headers, and routes to it by default', async () => {
   const server = createServer((request, response) => {
     if (request.headers['x-key'] === 'k') response.end(JSON.stringify({ data: { _service: { sdl: A } } }));

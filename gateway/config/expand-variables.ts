@@ -9,13 +9,16 @@ export interface Variables {
   directory: string;
 }
 
-const REFERENCE = /\$(\$)?\{([^}]*)\}/g;
+const REFERENCE = /\$(\$)?\{([^}]*)\}?/g;
 
 /** Fills in `${env.X}` and `${file.path}`, each with an optional `:-default`. What is filled in is never expanded again. */
 export async function expandVariables(text: string, variables: Variables): Promise<string> {
   let expanded = '';
   let position = 0;
   for (const { 0: whole, 1: escaped, 2: reference = '', index } of text.matchAll(REFERENCE)) {
+    if (!escaped && !whole.endsWith('}')) {
+      throw new WeftError(`a \${ has no closing }. Close it, or write $\${ for the text itself.`);
+    }
     expanded += text.slice(position, index) + (escaped ? whole.slice(1) : await lookUp(reference, variables));
     position = index + whole.length;
   }
