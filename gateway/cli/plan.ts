@@ -11,5 +11,5 @@ export async function plan(operationFile: string, { supergraph, operationName }:
   const { sdl } = await readSupergraph(supergraph);
   const query = await readText(operationFile);
   parseFile(operationFile, query);
-  console.log((await explainOperation(sdl, query, operationName)).trimEnd());
+  console.log((await explainOperation(sdl, { file: operationFile, query }, operationName)).trimEnd());
 }

@@ -4,6 +4,7 @@ import { headers } from './sections/headers.ts';
 import { limits } from './sections/limits.ts';
 import { log } from './sections/log.ts';
 import { operationCache } from './sections/operation-cache.ts';
+import { planning } from './sections/planning.ts';
 import { shutdown } from './sections/shutdown.ts';
 import { subgraphs } from './sections/subgraphs.ts';
 import { WeftError } from './weft-error.ts';
@@ -13,6 +14,7 @@ export const gatewayConfig = z.strictObject({
   log,
   shutdown,
   operationCache,
+  planning,
   limits,
   headers,
   subgraphs,

@@ -1,0 +1,29 @@
+// ["products", "@"] →
+//   const v1 = v0["products"];
+//   if (Array.isArray(v1)) for (const v2 of v1) { if (isJsonObject(v2)) found.push(v2) }
+import { isJsonObject, type JsonObject } from '../../json/json-object.ts';
+import { evaluate, readSlot } from './source.ts';
+
+/** Finds every object at a path. Nulls, failures and values of the wrong kind are passed over. */
+export type Walker<Found> = (root: JsonObject) => Found[];
+
+export function generateWalker(path: string[]): Walker<JsonObject> {
+  return generate(path, `v${path.length}`);
+}
+
+/** Gives each object last in a list of the objects above it. */
+export function generateLineageWalker(path: string[]): Walker<JsonObject[]> {
+  const objects = [...path, ''].flatMap((part, depth) => (part === '@' ? [] : `v${depth}`));
+  return generate(path, `[${objects.join()}]`);
+}
+
+function generate<Found>(path: string[], found: string): Walker<Found> {
+  const body = path.reduceRight(
+    (inner, part, depth) =>
+      part === '@'
+        ? `if(Array.isArray(v${depth}))for(const v${depth + 1} of v${depth}){${inner}}`
+        : `if(isJsonObject(v${depth})){const v${depth + 1}=${readSlot(`v${depth}`, part)};${inner}}`,
+    `if(isJsonObject(v${path.length}))found.push(${found});`,
+  );
+  return evaluate(`return function walk(v0){const found=[];${body}return found}`, { isJsonObject });
+}

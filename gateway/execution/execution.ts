@@ -1,0 +1,51 @@
+import type { JsonObject } from '../json/json-object.ts';
+import type { Binding } from '../operation/bind-arguments.ts';
+import type { Caller, Subgraph, SubgraphError } from '../upstream/subgraph.ts';
+import type { Call, CompiledPlan, CompiledStep } from './compile-plan.ts';
+
+/** The state of one run of a plan. */
+export interface Execution {
+  plan: CompiledPlan;
+  subgraphs: ReadonlyMap<string, Subgraph>;
+  caller: Caller;
+  bindings: Map<string, Binding>;
+  /** As the client sent them. */
+  variables: JsonObject;
+  /** All that the subgraphs have given, merged, under slot names. */
+  data: JsonObject;
+  /** No string in `data` needs escaping. */
+  isPlainText: boolean;
+  /** Errors that explain no null, by the object at which their paths start. */
+  strayErrors: Map<JsonObject, SubgraphError[]> | undefined;
+}
+
+/** One subgraph request in the making. */
+export interface Batch {
+  subgraph: string;
+  /** Several only for entities. */
+  parts: Part[];
+  /** The steps that are done when it is answered. */
+  steps: CompiledStep[];
+}
+
+/** One `_entities` field of a request, or all its root fields. */
+export interface Part {
+  call: Call;
+  /** The JSON of each `@fromContext` variable, in the order of the step's `contexts`. */
+  contextValues: string[];
+  /** Each distinct representation, and its position. */
+  representations: Map<string, number>;
+  targets: Targets[];
+}
+
+/** The objects at one step's path, and the position of the result that each is to get. */
+export interface Targets {
+  objects: JsonObject[];
+  positions: number[];
+}
+
+export function addStrayErrors(execution: Execution, object: JsonObject, errors: SubgraphError[]): void {
+  execution.strayErrors ??= new Map();
+  const known = execution.strayErrors.get(object) ?? [];
+  execution.strayErrors.set(object, [...new Set([...known, ...errors])]);
+}

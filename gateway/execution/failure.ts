@@ -1,0 +1,37 @@
+import type { PlanField } from '../planning/plan.ts';
+import type { SubgraphError } from '../upstream/subgraph.ts';
+
+/**
+ * Stands in the fetched data where a value is missing, and says why. Errors travel with the data in this way, so
+ * an entity that stands at several places has its errors at each, and no path is tracked until one is reported.
+ */
+export class Failure {
+  /** Their paths are slots and indexes that go on from this place. Empty for an entity that was not found. */
+  readonly errors: SubgraphError[];
+  /** What the subgraph was asked for below this place. */
+  readonly fields: PlanField[];
+  /** The field was lost along with its whole object. The paths of `errors` then start at that object. */
+  readonly isCollateral: boolean;
+
+  constructor(errors: SubgraphError[], fields: PlanField[], isCollateral = false) {
+    this.errors = errors;
+    this.fields = fields;
+    this.isCollateral = isCollateral;
+  }
+
+  toJSON(): null {
+    return null;
+  }
+}
+
+/** The errors whose paths start with `segment`, with that segment taken off. */
+export function errorsBelow(errors: SubgraphError[], segment: string | number): SubgraphError[] {
+  return errors
+    .filter(({ path }) => path[0] === segment)
+    .map((error) => ({ ...error, path: error.path.slice(1) }));
+}
+
+/** For errors that explain a place other than the one they name. */
+export function withoutPaths(errors: SubgraphError[]): SubgraphError[] {
+  return errors.map((error) => ({ ...error, path: [] }));
+}

@@ -1,0 +1,101 @@
+import {
+  type GraphQLOutputType,
+  getNullableType,
+  isNonNullType,
+  isScalarType,
+  isSpecifiedScalarType,
+} from 'graphql';
+import { ExactNumber, stringifyExact } from '../json/exact-json.ts';
+import { type JsonObject, readOwn } from '../json/json-object.ts';
+import type { ShapeField } from '../operation/shape.ts';
+import { Failure, withoutPaths } from './failure.ts';
+import { TYPE_FAILURE } from './merge-values.ts';
+import { fieldsBelow, prefixPaths, type Rendering, toFieldError } from './rendering.ts';
+
+/** A field, or an item of its list. */
+export interface Place {
+  typeName: string;
+  field: ShapeField;
+  siblings: ShapeField[];
+  type: GraphQLOutputType;
+}
+
+/** Completes a value that generated code does not expect. Gives undefined where an error leaves it null. */
+export function renderIrregular(
+  value: unknown,
+  rendering: Rendering,
+  place: Place,
+  segment: string | number,
+  owner: JsonObject,
+): string | undefined {
+  const { type, field } = place;
+  const isNull = value === null || (value instanceof Failure && value.errors.length === 0);
+  if (isNull && !isNonNullType(type)) return 'null';
+
+  if (value instanceof Failure && !isNull) {
+    if (value.isCollateral) reportCollateral(value, rendering, place, owner);
+    else reportOwn(value, rendering, field, segment);
+    return undefined;
+  }
+  const json = isNull || value === undefined ? undefined : renderScalar(value, getNullableType(type));
+  if (json !== undefined) return json;
+
+  // The value itself is never shown: it may be an enum value that the schema hides.
+  const coordinate = `${place.typeName}.${field.name}`;
+  let message = `A subgraph gave a value for ${coordinate} that is not a valid ${getNullableType(type)}.`;
+  if (isNull) message = `Cannot return null for non-nullable field ${coordinate}.`;
+  if (value === undefined) message = `No subgraph gave a value for ${coordinate}.`;
+  rendering.errors.push({ message, extensions: { code: 'INVALID_FIELD_VALUE' }, path: [segment], field });
+  return undefined;
+}
+
+export function reportUnknownType(object: JsonObject, { errors }: Rendering, abstractType: string): void {
+  const cause = [object.__typename, object[TYPE_FAILURE]].find((value) => value instanceof Failure)
+    ?.errors[0];
+  const message =
+    cause?.message ?? `A subgraph gave an object that is not of any known type of ${abstractType}.`;
+  errors.push({
+    message,
+    extensions: cause?.extensions ?? { code: 'INVALID_FIELD_VALUE' },
+    path: [],
+    field: undefined,
+  });
+}
+
+function renderScalar(value: unknown, type: GraphQLOutputType): string | undefined {
+  if (!isScalarType(type)) return undefined;
+  if (!isSpecifiedScalarType(type)) return stringifyExact(value);
+  const digits = value instanceof ExactNumber ? value.digits : typeof value === 'number' ? `${value}` : '';
+  if (type.name === 'ID' && /^-?\d+$/.test(digits)) return `"${digits}"`;
+  return type.name === 'Float' && digits && Number.isFinite(Number(digits)) ? digits : undefined;
+}
+
+function reportOwn(
+  failure: Failure,
+  rendering: Rendering,
+  field: ShapeField,
+  segment: string | number,
+): void {
+  const first = rendering.errors.length;
+  const below = fieldsBelow(field);
+  for (const error of failure.errors) rendering.errors.push(toFieldError(error, below));
+  prefixPaths(rendering, first, segment, field);
+}
+
+/** The subgraph nulled the whole object. If the client's own non-null field did that, only that field is blamed. */
+function reportCollateral(failure: Failure, rendering: Rendering, place: Place, owner: JsonObject): void {
+  const { field, siblings } = place;
+  const siblingAt = (slot: unknown) => siblings.find((sibling) => sibling.slot === slot);
+  const fatal = failure.errors.filter(({ path: [slot] }) => {
+    const sibling = siblingAt(slot);
+    return sibling && isNonNullType(sibling.type) && readOwn(owner, sibling.slot) instanceof Failure;
+  });
+  if (fatal.length === 0) {
+    const unseen = failure.errors.filter(({ path: [slot] }) => !siblingAt(slot));
+    const causes = withoutPaths(unseen.length > 0 ? unseen : failure.errors.slice(-1));
+    reportOwn(new Failure(causes, []), rendering, field, field.key);
+  } else if (isNonNullType(field.type)) {
+    // Rendering stops here, so the field at fault will not report for itself.
+    for (const error of fatal) rendering.errors.push(toFieldError(error, siblings));
+  }
+}

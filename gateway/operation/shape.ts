@@ -1,0 +1,23 @@
+import type { GraphQLOutputType } from 'graphql';
+import type { FieldGroup } from './collect-fields.ts';
+
+/** What the client wants of the objects at some place, with fragments and conditions resolved. */
+export interface Shape {
+  typeName: string;
+  isAbstract: boolean;
+  /** The fields in the answer's order, for each `__typename` that an object may have. */
+  variants: Map<string, ShapeField[]>;
+}
+
+export interface ShapeField {
+  /** The client's name for the field. */
+  key: string;
+  /** The key under which the gateway keeps the value. Unlike an alias, it never takes another field's name. */
+  slot: string;
+  name: string;
+  type: GraphQLOutputType;
+  nodes: FieldGroup;
+  shape?: Shape;
+  /** For `__schema` and `__type`: the field's index among the operation's introspection fields. */
+  introspection?: number;
+}

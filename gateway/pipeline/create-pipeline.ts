@@ -1,0 +1,55 @@
+import type { Logger } from 'pino';
+import { executeOperation } from '../execution/execute-operation.ts';
+import { coerceVariables } from '../operation/coerce-variables.ts';
+import { introspect } from '../operation/introspect.ts';
+import { RequestError } from '../operation/request-error.ts';
+import type { CurrentGraph } from '../supergraph/current-graph.ts';
+import type { Graph } from '../supergraph/load-graph.ts';
+import type { Caller } from '../upstream/subgraph.ts';
+import type { GraphQLRequest } from './graphql-request.ts';
+import type { Outcome } from './outcome.ts';
+
+/** The one way in for every transport. It never rejects. */
+export type Pipeline = (request: GraphQLRequest, caller: Caller) => Promise<Outcome>;
+
+export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline {
+  return async (request, caller) => {
+    const lease = current.acquire();
+    if (!lease) return RequestError.of('SHUTTING_DOWN', 'The gateway is shutting down.', 503);
+    try {
+      return await runRequest(lease.graph, request, caller);
+    } catch (error) {
+      if (error instanceof RequestError) return error;
+      logger.error({ requestId: caller.requestId, err: error }, 'A request failed inside the gateway');
+      return RequestError.of('INTERNAL_SERVER_ERROR', 'The gateway failed to handle the request.', 500);
+    } finally {
+      void lease.release();
+    }
+  };
+}
+
+async function runRequest(
+  { schema, operations, subgraphs }: Graph,
+  request: GraphQLRequest,
+  caller: Caller,
+): Promise<Outcome> {
+  const operation = operations.parse(request.query, request.operationName);
+  const kind = operation.definition.operation;
+  if (kind === 'mutation' && request.isReadOnly) {
+    throw RequestError.of('METHOD_NOT_ALLOWED', 'Send a mutation by POST.', 405, { allow: 'POST' });
+  }
+  if (kind === 'subscription') throw RequestError.of('BAD_REQUEST', 'Weft does not serve subscriptions.');
+
+  const variables = coerceVariables(schema, operation, request.variables);
+  const found = operations.compile(operation, variables);
+  const compiled = found instanceof Promise ? await found : found;
+  const introspection = compiled.introspection.map((nodes) =>
+    JSON.stringify(introspect(schema, operation, nodes, request.variables)),
+  );
+  return await executeOperation(compiled, {
+    subgraphs,
+    caller,
+    variables: request.exactVariables,
+    introspection,
+  });
+}

@@ -1,0 +1,49 @@
+import { buildSchema, type GraphQLFormattedError, valueFromASTUntyped } from 'graphql';
+import { resolveSettings } from '../config/gateway-config.ts';
+import { WeftError } from '../config/weft-error.ts';
+import { normalizeOperation } from '../operation/normalize-operation.ts';
+import { parseOperation } from '../operation/parse-operation.ts';
+import { RequestError } from '../operation/request-error.ts';
+import { printPlan } from '../planning/print-plan.ts';
+import { startPlanner } from '../planning/start-planner.ts';
+
+/** The plan that would run, as text. A variable of `@skip` or `@include` has its default, or else is true. */
+export async function explainOperation(
+  supergraph: string,
+  { file, query }: { file: string; query: string },
+  operationName: string | undefined,
+): Promise<string> {
+  const planner = await startPlanner(supergraph, resolveSettings({}).planning);
+  try {
+    const schema = buildSchema(planner.summary.apiSchema, { assumeValid: true });
+    const operation = parseOperation(schema, query, operationName, true);
+    const conditions = (operation.definition.variableDefinitions ?? [])
+      .filter(({ variable }) => operation.conditionVariables.includes(variable.name.value))
+      .map(({ variable, defaultValue }) => [
+        variable.name.value,
+        defaultValue ? valueFromASTUntyped(defaultValue) : true,
+      ]);
+    const { planRequest, bindings } = normalizeOperation(
+      schema,
+      operation,
+      Object.fromEntries(conditions),
+      [],
+    );
+    const values = [
+      ...conditions.map(([name, value]) => `# $${name} is taken as ${value}\n`),
+      ...[...bindings].flatMap(([name, binding]) =>
+        'json' in binding ? `# $${name} = ${binding.json}\n` : [],
+      ),
+    ];
+    return `${values.join('')}${values.length > 0 ? '\n' : ''}${printPlan(await planner.plan(planRequest))}`;
+  } catch (error) {
+    if (!(error instanceof RequestError)) throw error;
+    throw new WeftError(error.errors.map((problem) => describe(problem, file)).join('\n'));
+  } finally {
+    await planner.close();
+  }
+}
+
+function describe({ message, locations: [place] = [] }: GraphQLFormattedError, file: string): string {
+  return `${file}${place ? `:${place.line}:${place.column}` : ''}: ${message}`;
+}

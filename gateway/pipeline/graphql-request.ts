@@ -1,0 +1,12 @@
+import type { JsonObject } from '../json/json-object.ts';
+
+/** A request as every transport hands it to the pipeline. */
+export interface GraphQLRequest {
+  query: string;
+  operationName: string | undefined;
+  variables: JsonObject;
+  /** The same variables, with the digits of long numbers kept for the subgraphs. */
+  exactVariables: JsonObject;
+  /** It came by a method that must change nothing, such as GET. */
+  isReadOnly: boolean;
+}

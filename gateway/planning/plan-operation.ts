@@ -1,0 +1,76 @@
+import { operationFromDocument } from '@apollo/federation-internals';
+import type { PlanNode, SubscriptionNode } from '@apollo/query-planner';
+import { type OperationDefinitionNode, parse } from 'graphql';
+import { dropFalseDependencies } from './passes/drop-false-dependencies.ts';
+import type { Plan, PlanRequest, Source, Step } from './plan.ts';
+import { type FetchReader, readFetch } from './read-fetch.ts';
+import { printSource } from './read-fields.ts';
+import type { PlanningGraph } from './read-supergraph.ts';
+
+/** Plans with Apollo's planner and gives the result in Weft's own terms. Synchronous, and sometimes slow. */
+export function planOperation(graph: PlanningGraph, request: PlanRequest): Plan {
+  const literals = new Map<string, Source>();
+  const declarations = new Map<string, string>();
+  for (const { name, declaration, literal } of request.variables) {
+    if (literal) literals.set(name, literal);
+    else declarations.set(name, declaration);
+  }
+  const reader = { graph, literals, declarations };
+  const stages = request.stages.map((selections) => planStage(selections, request, reader));
+  const header = parse(`query ${request.directives}{__typename}`).definitions[0] as OperationDefinitionNode;
+  return {
+    name: request.name,
+    directives: printSource(header.directives ?? [], literals),
+    declarations,
+    stages,
+  };
+}
+
+function planStage(selections: string, request: PlanRequest, reader: FetchReader): Step[] {
+  const { supergraph, planner } = reader.graph;
+  const variables = request.variables.map(({ name, declaration }) => `$${name}:${declaration}`).join();
+  const document = parse(`${request.kind}${variables && `(${variables})`}${selections}`, {
+    noLocation: true,
+  });
+  const { node } = planner.buildQueryPlan(
+    operationFromDocument(supergraph.schema, document, { validate: false }),
+    {
+      overrideConditions: new Map(request.overrideLabels.map((label) => [label, true])),
+    },
+  );
+  // The planner gives an empty plan, and no error, when it finds no way to one of the fields.
+  if (!node) throw new Error('It selects a field that no subgraph can reach from there.');
+  const steps: Step[] = [];
+  addSteps(node, [], [], steps, reader);
+  return dropFalseDependencies(steps);
+}
+
+function addSteps(
+  node: PlanNode | SubscriptionNode,
+  path: string[],
+  after: number[],
+  steps: Step[],
+  reader: FetchReader,
+): void {
+  switch (node.kind) {
+    case 'Fetch':
+      steps.push(...readFetch(node, path, after, reader));
+      return;
+    case 'Flatten':
+      addSteps(node.node, node.path.map(String), after, steps, reader);
+      return;
+    case 'Parallel':
+      for (const child of node.nodes) addSteps(child, path, after, steps, reader);
+      return;
+    case 'Subscription':
+    case 'Sequence': {
+      const first = steps.length;
+      for (const child of node.kind === 'Sequence' ? node.nodes : [node.primary, node.rest]) {
+        if (child) addSteps(child, path, [...after, ...[...steps.keys()].slice(first)], steps, reader);
+      }
+      return;
+    }
+    default:
+      throw new Error(`The planner wrote a ${node.kind} node for an operation without conditions.`);
+  }
+}

@@ -1,0 +1,95 @@
+import {
+  buildSchemaFromAST,
+  errorCauses,
+  isInterfaceObjectType,
+  printSchema,
+  ROUTER_SUPPORTED_SUPERGRAPH_FEATURES,
+  type Schema,
+  Supergraph,
+} from '@apollo/federation-internals';
+import { QueryPlanner } from '@apollo/query-planner';
+import { type DocumentNode, GraphQLError, parse } from 'graphql';
+import { preferResolvableKeys } from './passes/prefer-resolvable-keys.ts';
+import { type PrivateFields, privatizeRequiredFields } from './passes/privatize-required-fields.ts';
+
+/** What the serving thread needs to know of a supergraph. */
+export interface SupergraphSummary {
+  apiSchema: string;
+  subgraphs: { name: string; url: string }[];
+  /** Interfaces that some subgraph knows as an `@interfaceObject`, and so gives as a `__typename`. */
+  interfaceObjects: string[];
+  overrideLabels: string[];
+}
+
+export interface PlanningGraph {
+  summary: SupergraphSummary;
+  supergraph: Supergraph;
+  planner: QueryPlanner;
+  privateFields: PrivateFields;
+}
+
+const IMPLEMENTED_FEATURES = new Set(['core', 'join', 'tag', 'inaccessible', 'context', 'cost', 'cacheTag']);
+const ACCESS_FEATURES = new Set(['authenticated', 'requiresScopes', 'policy']);
+
+/** Checks a supergraph and readies the planner. Throws an error whose message is meant for the user. */
+export function readSupergraph(sdl: string): PlanningGraph {
+  try {
+    return buildPlanningGraph(parse(sdl));
+  } catch (error) {
+    const causes = (error instanceof Error && errorCauses(error)) || [error];
+    throw new Error(causes.map(describeCause).join('\n'));
+  }
+}
+
+function buildPlanningGraph(document: DocumentNode): PlanningGraph {
+  const schema = buildSchemaFromAST(document, { validate: false });
+  refuseUnknownFeatures(schema);
+  const original = new Supergraph(schema, null);
+  const corrected = privatizeRequiredFields(preferResolvableKeys(document));
+  const supergraph = Supergraph.build(corrected.document, {
+    supportedFeatures: null,
+    validateSupergraph: false,
+  });
+  const planner = new QueryPlanner(supergraph, {
+    exposeDocumentNodeInFetchNode: true,
+    reuseQueryFragments: false,
+  });
+  const interfaceObjects = supergraph
+    .subgraphs()
+    .values()
+    .flatMap((subgraph) => subgraph.schema.objectTypes().filter(isInterfaceObjectType));
+  const summary = {
+    apiSchema: printSchema(original.apiSchema()),
+    subgraphs: [...original.subgraphsMetadata()],
+    interfaceObjects: [...new Set(interfaceObjects.map((type) => type.name))],
+    overrideLabels: findOverrideLabels(schema),
+  };
+  return { summary, supergraph, planner, privateFields: corrected.privateFields };
+}
+
+// https://specs.apollo.dev/link/v1.0/#Purpose: a server must not serve what it cannot secure or resolve.
+function refuseUnknownFeatures(schema: Schema): void {
+  if (!schema.coreFeatures) {
+    throw new Error('It links no join specification. To make a supergraph of subgraphs, run "weft compose".');
+  }
+  const refused = [...schema.coreFeatures.allFeatures()].filter(({ url, purpose }) => {
+    const isImplemented =
+      IMPLEMENTED_FEATURES.has(url.name) && ROUTER_SUPPORTED_SUPERGRAPH_FEATURES.has(url.base.toString());
+    return !isImplemented && (purpose !== undefined || ACCESS_FEATURES.has(url.name));
+  });
+  if (refused.length === 0) return;
+  const names = refused.map(({ url }) => `"${url.name}" (${url})`).join(', ');
+  throw new Error(`It links a security or execution feature that Weft does not implement: ${names}.`);
+}
+
+function findOverrideLabels(schema: Schema): string[] {
+  const applications = [...(schema.directive('join__field')?.applications() ?? [])];
+  const labels = applications.map((application): unknown => application.arguments().overrideLabel);
+  return [...new Set(labels.filter((label) => typeof label === 'string'))];
+}
+
+function describeCause(cause: unknown): string {
+  if (!(cause instanceof Error)) return String(cause);
+  const location = cause instanceof GraphQLError ? cause.locations?.[0] : undefined;
+  return location ? `${cause.message} (line ${location.line}, column ${location.column})` : cause.message;
+}

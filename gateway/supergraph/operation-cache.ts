@@ -1,0 +1,112 @@
+import type { GraphQLSchema } from 'graphql';
+import { LRUCache } from 'lru-cache';
+import type { Settings } from '../config/gateway-config.ts';
+import { type CompiledOperation, compileOperation } from '../execution/compile-operation.ts';
+import { type CompiledPlan, compilePlan } from '../execution/compile-plan.ts';
+import type { JsonObject } from '../json/json-object.ts';
+import { normalizeOperation } from '../operation/normalize-operation.ts';
+import { type ParsedOperation, parseOperation } from '../operation/parse-operation.ts';
+import { RequestError } from '../operation/request-error.ts';
+import type { PlanRequest } from '../planning/plan.ts';
+import type { Planner } from '../planning/start-planner.ts';
+
+/** Does each step from text to generated code once. Both methods fail with a `RequestError`. */
+export interface OperationCache {
+  parse(query: string, operationName: string | undefined): CachedOperation;
+  /** `variables` are coerced. Gives a promise only when the operation is new. */
+  compile(operation: CachedOperation, variables: JsonObject): CompiledOperation | Promise<CompiledOperation>;
+}
+
+export interface CachedOperation extends ParsedOperation {
+  /** Stands for the text in further keys. */
+  id: string;
+  characters: number;
+}
+
+// Heap bytes for each character of an operation's text, its generated code and its plan's JSON, rounded up.
+const BYTES = { entry: 2048, text: 120, code: 6, plan: 8 };
+
+export function createOperationCache(
+  schema: GraphQLSchema,
+  planner: Planner,
+  settings: Settings,
+): OperationCache {
+  const maxSize = Math.ceil(settings.operationCache.maxSize / 3);
+  const parsed = new LRUCache<string, CachedOperation>({ maxSize });
+  const compiled = new LRUCache<string, CompiledOperation>({ maxSize });
+  const plans = new LRUCache<string, SizedPlan | RequestError>({ maxSize });
+  const compiling = new Map<string, Promise<CompiledOperation>>();
+  const planning = new Map<string, Promise<SizedPlan>>();
+  const interfaces = new Set(planner.summary.interfaceObjects);
+  let parsedCount = 0;
+
+  async function planAnew(request: PlanRequest, key: string): Promise<SizedPlan> {
+    try {
+      const plan = await planner.plan(request);
+      const size = BYTES.entry + (key.length + JSON.stringify(plan).length) * BYTES.plan;
+      const sized = { plan: compilePlan(plan, request.kind, interfaces), size };
+      plans.set(key, sized, { size });
+      return sized;
+    } catch (error) {
+      // An operation that cannot be planned is remembered too, so that it costs the planner's time once.
+      const isFinal = error instanceof RequestError && error.status === undefined;
+      if (isFinal) plans.set(key, error, { size: BYTES.entry + key.length });
+      throw error;
+    }
+  }
+
+  async function compileAnew(
+    operation: CachedOperation,
+    variables: JsonObject,
+    key: string,
+  ): Promise<CompiledOperation> {
+    const normalized = normalizeOperation(schema, operation, variables, []);
+    const planKey = JSON.stringify(normalized.planRequest);
+    const found =
+      plans.get(planKey) ?? (await once(planning, planKey, () => planAnew(normalized.planRequest, planKey)));
+    if (found instanceof RequestError) throw found;
+    const result = compileOperation(normalized, found.plan);
+    // It keeps its syntax tree and its plan alive even when their own entries are gone.
+    const size = found.size + operation.characters * BYTES.text + result.characters * BYTES.code;
+    compiled.set(key, result, { size });
+    return result;
+  }
+
+  return {
+    parse(query, operationName) {
+      const key =
+        operationName === undefined ? `-${query}` : `${operationName.length} ${operationName}${query}`;
+      let operation = parsed.get(key);
+      if (!operation) {
+        const fresh = parseOperation(schema, query, operationName, settings.introspection);
+        operation = { ...fresh, id: String(parsedCount++), characters: query.length };
+        parsed.set(key, operation, { size: BYTES.entry + key.length * BYTES.text });
+      }
+      return operation;
+    },
+    compile(operation, variables) {
+      let key = operation.id;
+      for (const name of operation.conditionVariables) key += ` ${variables[name]}`;
+      return compiled.get(key) ?? once(compiling, key, () => compileAnew(operation, variables, key));
+    },
+  };
+}
+
+interface SizedPlan {
+  plan: CompiledPlan;
+  size: number;
+}
+
+/** Lets concurrent misses for one key share the work. */
+function once<Value>(
+  running: Map<string, Promise<Value>>,
+  key: string,
+  start: () => Promise<Value>,
+): Promise<Value> {
+  let promise = running.get(key);
+  if (!promise) {
+    promise = start().finally(() => running.delete(key));
+    running.set(key, promise);
+  }
+  return promise;
+}

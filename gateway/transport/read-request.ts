@@ -1,0 +1,89 @@
+import { isUtf8 } from 'node:buffer';
+import type { IncomingMessage } from 'node:http';
+import { decodeText } from '../config/read-text.ts';
+import { withExactNumbers } from '../json/exact-json.ts';
+import { isJsonObject, type JsonObject } from '../json/json-object.ts';
+import { RequestError } from '../operation/request-error.ts';
+import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
+import { readBody } from './read-body.ts';
+
+const OPENING_BRACE = 0x7b;
+
+/** https://graphql.github.io/graphql-over-http/draft/#sec-Request. Rejects with a `RequestError`. */
+export async function readRequest(request: IncomingMessage, maxBytes: number): Promise<GraphQLRequest> {
+  if (request.method === 'GET') return readQueryString(request.url ?? '');
+  if (request.method !== 'POST') {
+    throw RequestError.of('METHOD_NOT_ALLOWED', 'Send GraphQL by GET or POST.', 405, { allow: 'GET, POST' });
+  }
+  // A browser cannot send this type to another origin without a preflight.
+  if (!/^application\/json\s*(;|$)/i.test(request.headers['content-type'] ?? '')) {
+    throw RequestError.of(
+      'UNSUPPORTED_MEDIA_TYPE',
+      'Send the body as "content-type: application/json".',
+      415,
+    );
+  }
+  const text = request.readableEnded
+    ? bodyReadByHost(request)
+    : decodeBody(await readBody(request, maxBytes));
+  const body = parseJson(text, 'The request body');
+  if (!isJsonObject(body)) throw badRequest('The request body must be a JSON object.');
+  return toRequest(body, (withExactNumbers(text, body) as JsonObject).variables, false);
+}
+
+function readQueryString(url: string): GraphQLRequest {
+  const parameters = new URLSearchParams(url.includes('?') ? url.slice(url.indexOf('?')) : '');
+  const variablesText = parameters.get('variables') || 'null';
+  const variables = parseJson(variablesText, '"variables"');
+  const fields = {
+    query: parameters.get('query'),
+    operationName: parameters.get('operationName'),
+    variables,
+    extensions: parseJson(parameters.get('extensions') || 'null', '"extensions"'),
+  };
+  return toRequest(fields, withExactNumbers(variablesText, variables), true);
+}
+
+function toRequest(fields: JsonObject, exactVariables: unknown, isReadOnly: boolean): GraphQLRequest {
+  const { query, operationName = null, variables = null, extensions = null } = fields;
+  if (typeof query !== 'string') throw badRequest('The request needs a "query", as a string.');
+  if (operationName !== null && typeof operationName !== 'string') {
+    throw badRequest('"operationName" must be a string.');
+  }
+  if (variables !== null && !isJsonObject(variables)) throw badRequest('"variables" must be an object.');
+  if (extensions !== null && !isJsonObject(extensions)) throw badRequest('"extensions" must be an object.');
+  return {
+    query,
+    operationName: operationName || undefined,
+    variables: variables ?? {},
+    exactVariables: (exactVariables ?? {}) as JsonObject,
+    isReadOnly,
+  };
+}
+
+/** Middleware such as `express.json()` has read the stream, and left what it found in `body`. */
+function bodyReadByHost({ body }: IncomingMessage & { body?: unknown }): string {
+  if (Buffer.isBuffer(body)) return decodeBody(body);
+  return typeof body === 'string' ? body : (JSON.stringify(body) ?? '');
+}
+
+function decodeBody(bytes: Buffer): string {
+  if (bytes[0] === OPENING_BRACE && bytes[1] !== 0 && isUtf8(bytes)) return bytes.toString();
+  try {
+    return decodeText(bytes, 'The request body');
+  } catch {
+    throw badRequest('The request body is not UTF-8 text.');
+  }
+}
+
+function parseJson(text: string, subject: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw badRequest(`${subject} is not valid JSON: ${(error as Error).message}`);
+  }
+}
+
+function badRequest(message: string): RequestError {
+  return RequestError.of('BAD_REQUEST', message, 400);
+}

@@ -1,0 +1,61 @@
+import { once } from 'node:events';
+import { createServer, type ServerResponse } from 'node:http';
+import { type AddressInfo, isIPv6 } from 'node:net';
+import { WeftError } from '../config/weft-error.ts';
+import type { Handler } from './create-handler.ts';
+
+export interface RunningServer {
+  url: string;
+  /** Takes no more connections, and gives the requests in flight this many milliseconds. */
+  drain(timeout: number): Promise<void>;
+}
+
+// Longer than the idle timeout of common load balancers, so that they close a connection before the gateway does.
+const KEEP_ALIVE_MILLISECONDS = 75_000;
+const SWEEP_MILLISECONDS = 50;
+
+const LISTEN_FAILURES: Record<string, string> = {
+  EADDRINUSE: 'the port is in use',
+  EACCES: 'permission denied',
+  EADDRNOTAVAIL: 'this machine has no such address',
+  ENOTFOUND: 'no such host',
+};
+
+export async function startServer(handler: Handler, port: number, host: string): Promise<RunningServer> {
+  let isDraining = false;
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MILLISECONDS }, (request, response) => {
+    if (isDraining) response.setHeader('connection', 'close');
+    const path = request.url === '/graphql' ? request.url : request.url?.split('?', 1)[0];
+    if (path === '/graphql' || path === '/graphql/') handler(request, response);
+    else if (path === '/health/live') sendJson(response, 200, { status: 'live' });
+    else if (path === '/health/ready')
+      sendJson(response, isDraining ? 503 : 200, { status: isDraining ? 'draining' : 'ready' });
+    else sendJson(response, 404, { errors: [{ message: 'Not found. GraphQL is at /graphql.' }] });
+  });
+  const authority = isIPv6(host) ? `[${host}]` : host;
+  await once(server.listen(port, host), 'listening').catch((cause: NodeJS.ErrnoException) => {
+    const reason = LISTEN_FAILURES[cause.code ?? ''] ?? cause.message;
+    throw new WeftError(`Cannot listen on ${authority}:${port}: ${reason}.`, { cause });
+  });
+
+  return {
+    url: `http://${authority}:${(server.address() as AddressInfo).port}/graphql`,
+    async drain(timeout) {
+      isDraining = true;
+      // `close` ends only the connections that are idle at that moment.
+      const sweep = setInterval(() => server.closeIdleConnections(), SWEEP_MILLISECONDS);
+      const deadline = setTimeout(() => server.closeAllConnections(), timeout);
+      await once(server.close(), 'close');
+      clearInterval(sweep);
+      clearTimeout(deadline);
+    },
+  };
+}
+
+function sendJson(response: ServerResponse, status: number, body: object): void {
+  response.writeHead(status, {
+    'content-type': 'application/json; charset=utf-8',
+    'cache-control': 'no-store',
+  });
+  response.end(JSON.stringify(body));
+}

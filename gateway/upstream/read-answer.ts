@@ -1,0 +1,61 @@
+import { withExactNumbers } from '../json/exact-json.ts';
+import { isJsonObject, type JsonObject } from '../json/json-object.ts';
+import { failedAnswer, type SubgraphAnswer, type SubgraphError, subgraphFault } from './subgraph.ts';
+
+const NO_ERRORS: SubgraphError[] = [];
+const BYTE_ORDER_MARK = 0xfeff;
+
+/** Reads a GraphQL response, whatever its HTTP status. Undefined if the text is not one. */
+export function readAnswer(
+  subgraph: string,
+  status: number,
+  text: string,
+  hasCustomScalars: boolean,
+): SubgraphAnswer | undefined {
+  const body = parseJson(text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text, hasCustomScalars);
+  if (!isJsonObject(body)) return undefined;
+  const data = isJsonObject(body.data) ? body.data : undefined;
+  const errors = Array.isArray(body.errors)
+    ? body.errors.map((error) => readError(isJsonObject(error) ? error : {}, subgraph, status))
+    : NO_ERRORS;
+  if (!data && errors.length === 0) return undefined;
+  // JSON with no backslash has no string that holds a quote or a control character.
+  return { data, errors, status, isPlainText: !text.includes('\\') };
+}
+
+/** Stands in for a response that is not GraphQL. */
+export function unreadableAnswer(subgraph: string, status: number): SubgraphAnswer {
+  const fault =
+    status >= 200 && status < 300
+      ? subgraphFault(subgraph, 'SUBGRAPH_INVALID_RESPONSE', 'did not answer with a GraphQL response', status)
+      : subgraphFault(subgraph, 'SUBGRAPH_HTTP_ERROR', `answered with HTTP status ${status}`, status);
+  return failedAnswer(fault, status);
+}
+
+function parseJson(text: string, keepsDigits: boolean): unknown {
+  try {
+    const parsed: unknown = JSON.parse(text);
+    return keepsDigits ? withExactNumbers(text, parsed) : parsed;
+  } catch {
+    return undefined;
+  }
+}
+
+function readError(
+  { message, path, extensions }: JsonObject,
+  subgraph: string,
+  status: number,
+): SubgraphError {
+  const isPath = Array.isArray(path) && path.every((part) => typeof part === 'string' || isIndex(part));
+  // Apollo Server puts a stack under one of these two keys, unless it runs in production.
+  const { stacktrace: _stack, exception: _exception, ...kept } = isJsonObject(extensions) ? extensions : {};
+  return {
+    message: typeof message === 'string' ? message : `The subgraph "${subgraph}" reported an error.`,
+    path: isPath ? path : [],
+    extensions: { code: 'DOWNSTREAM_SERVICE_ERROR', ...(status !== 200 && { status }), ...kept, subgraph },
+  };
+}
+
+function isIndex(value: unknown): boolean {
+  return Number.isInteger(value) && (value as number) >= 0;
+}

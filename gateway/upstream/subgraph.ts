@@ -1,0 +1,56 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { JsonObject } from '../json/json-object.ts';
+import type { OperationKind } from '../planning/plan.ts';
+
+/** All that execution knows of a subgraph. */
+export interface Subgraph {
+  /** Calls `done` once, and never before it returns. Whatever goes wrong arrives as an answer with errors. */
+  send(request: SubgraphRequest, caller: Caller, done: (answer: SubgraphAnswer) => void): void;
+  close(): Promise<void>;
+}
+
+/** The client request on whose behalf subgraphs are called. */
+export interface Caller {
+  requestId: string;
+  headers: IncomingHttpHeaders;
+  /** What header rules have copied from subgraph responses. */
+  responseHeaders: Map<string, string[]> | undefined;
+}
+
+export interface SubgraphRequest {
+  kind: OperationKind;
+  /** JSON. */
+  body: string;
+  /** Only a custom scalar can hold a number that `JSON.parse` would round. */
+  hasCustomScalars: boolean;
+}
+
+/** It belongs to its receiver, which may change it. With no `data` it has at least one error. */
+export interface SubgraphAnswer {
+  data: JsonObject | undefined;
+  errors: SubgraphError[];
+  status: number | undefined;
+  /** No string in `data` needs escaping. */
+  isPlainText: boolean;
+}
+
+export interface SubgraphError {
+  message: string;
+  extensions: JsonObject;
+  path: (string | number)[];
+}
+
+/** An error that the gateway found with a subgraph. Clients see it, so it names no URL and quotes no body. */
+export function subgraphFault(
+  subgraph: string,
+  code: string,
+  problem: string,
+  status?: number,
+): SubgraphError {
+  const extensions = status === undefined ? { code, subgraph } : { code, subgraph, status };
+  return { message: `The subgraph "${subgraph}" ${problem}.`, extensions, path: [] };
+}
+
+export function failedAnswer(error: SubgraphError, status?: number): SubgraphAnswer {
+  return { data: undefined, errors: [error], status, isPlainText: true };
+}
