@@ -37,7 +37,8 @@ services:
   gateway:
     <<: *server
     build: { context: ., target: gateway }
-    command: [serve, --supergraph, graph/supergraph.graphql, --config, gateway.yaml, --host, 0.0.0.0, --port, "4000"]
+    command:
+      [serve, --supergraph, graph/supergraph.graphql, --config, gateway.yaml, --host, 0.0.0.0, --port, "4000"]
     ports: ["127.0.0.1:${GATEWAY_PORT:-4000}:4000"]
     volumes:
       - graph:/app/graph:ro

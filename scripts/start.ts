@@ -16,6 +16,9 @@ const EXAMPLE =
 // The handlers stay on, so that a second Ctrl-C cannot cut the database off while it closes.
 const stop = new AbortController();
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
+// npm passes a signal on to its shell, which may die of it and leave this process behind.
+const parent = process.ppid;
+setInterval(() => process.ppid !== parent && stop.abort(), 200).unref();
 
 try {
   const { gateway, ...ports } = await choosePorts(process.env.PORT || '4000');

@@ -1,19 +1,11 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { composeSubgraphs } from '../gateway/composition/compose-subgraphs.ts';
+import { listen } from './support/test-graph.ts';
 import { project } from './support/weft-process.ts';
 
 const SDL = 'type Query { hello: String }';
 const FIELDS = '{ __type(name: "Query") { fields { name } } }';
-
-async function listen(handler) {
-  const server = createServer(handler);
-  onTestFinished(() => void server.close().closeAllConnections());
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return `http://127.0.0.1:${server.address().port}/`;
-}
 
 /** A subgraph that greets with the headers it got. */
 async function startSubgraph() {

@@ -9,37 +9,50 @@ import { writeRequest } from './write-request.ts';
 export function runStage(execution: Execution, steps: CompiledStep[]): Promise<void> {
   return new Promise((resolve, reject) => {
     const waits = steps.map(({ step }) => step.after.length);
+    let ready = steps.filter(({ step }) => step.after.length === 0);
     let unfinished = steps.length;
+    let inFlight = 0;
+    let isScheduled = false;
 
-    function finish({ next }: CompiledStep, ready: CompiledStep[]): void {
+    function finish({ next }: CompiledStep): void {
       unfinished--;
       for (const index of next)
         if (--(waits[index] as number) === 0) ready.push(steps[index] as CompiledStep);
     }
 
-    function start(ready: CompiledStep[]): void {
-      const batches: Batch[] = [];
-      // A step with nothing to fetch is done at once, and so `ready` grows while this loop runs.
-      for (const step of ready) if (!addToBatch(execution, step, batches)) finish(step, ready);
-      if (unfinished === 0) resolve();
-      for (const batch of batches) send(batch);
+    function startReady(): void {
+      isScheduled = false;
+      try {
+        const batches: Batch[] = [];
+        // A step with nothing to fetch is done at once, and so `ready` grows while this loop runs.
+        for (const step of ready) if (!addToBatch(execution, step, batches)) finish(step);
+        ready = [];
+        if (unfinished === 0) resolve();
+        for (const batch of batches) send(batch);
+      } catch (error) {
+        reject(error);
+      }
     }
 
     function send(batch: Batch): void {
       const subgraph = execution.subgraphs.get(batch.subgraph) as Subgraph;
+      inFlight++;
       subgraph.send(writeRequest(execution, batch.parts), execution.caller, (answer) => {
         try {
           applyAnswer(execution, batch, answer);
-          const ready: CompiledStep[] = [];
-          for (const step of batch.steps) finish(step, ready);
-          start(ready);
         } catch (error) {
-          reject(error);
+          return reject(error);
         }
+        for (const step of batch.steps) finish(step);
+        if (--inFlight === 0) return startReady();
+        if (isScheduled || ready.length === 0) return;
+        // Other answers may have arrived in this turn of the event loop, and what they unblock can go along.
+        isScheduled = true;
+        setImmediate(startReady);
       });
     }
 
-    start(steps.filter(({ step }) => step.after.length === 0));
+    startReady();
   });
 }
 
