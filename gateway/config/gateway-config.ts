@@ -1,9 +1,12 @@
 import { z } from 'zod';
 import { describeIssues, issueText } from './describe-issues.ts';
+import { batching } from './sections/batching.ts';
+import { compression } from './sections/compression.ts';
 import { headers } from './sections/headers.ts';
 import { limits } from './sections/limits.ts';
 import { log } from './sections/log.ts';
 import { operationCache } from './sections/operation-cache.ts';
+import { overrideLabels } from './sections/override-labels.ts';
 import { planning } from './sections/planning.ts';
 import { shutdown } from './sections/shutdown.ts';
 import { subgraphs } from './sections/subgraphs.ts';
@@ -17,6 +20,9 @@ export const gatewayConfig = z.strictObject({
   planning,
   limits,
   headers,
+  batching,
+  compression,
+  overrideLabels,
   subgraphs,
 });
 

@@ -1,5 +1,5 @@
 import { isJsonObject, type JsonObject, readOwn } from '../json/json-object.ts';
-import { type EntityInput, type InputField, type PlanField, someField } from '../planning/plan.ts';
+import { type InputField, type PlanField, TYPENAME_FIELD } from '../planning/plan.ts';
 import { type CompiledPlan, type CompiledStep, compileCall, compileStep } from './compile-plan.ts';
 import { Failure, withoutPaths } from './failure.ts';
 import { mergeSlot } from './merge-values.ts';
@@ -31,23 +31,32 @@ export function narrowStep(
   if (!entity) return undefined;
   const keyGaps = entity.keys.map((key) => findGap(object, key));
   const keyIndex = keyGaps.indexOf(undefined);
-  const fields = step.fields.filter((field) => {
-    const gap = keyIndex === -1 ? keyGaps[0] : findFieldGap(field, entity, { object, failedContexts });
-    if (gap instanceof Failure) {
-      const failure = new Failure(gap.errors, field.fields ?? [], gap.isCollateral);
-      mergeSlot(object, field.slot, failure, plan.interfaces);
-    }
+  const fail = (field: PlanField, { errors, isCollateral }: Failure): void =>
+    mergeSlot(object, field.slot, new Failure(errors, field.fields ?? [], isCollateral), plan.interfaces);
+  const supplied = step.fields.filter((field) => {
+    const inputs = entity.requirements.find((requirement) => requirement.field === field)?.inputs ?? [];
+    const gap = keyIndex === -1 ? keyGaps[0] : findGap(object, inputs);
+    if (gap instanceof Failure) fail(field, gap);
     return gap === undefined;
   });
+  let fields = supplied;
+  for (const [variable, failure] of failedContexts) {
+    const { kept, lost } = splitByVariable(fields, variable);
+    // Where only a deeper field is lost, merging moves the failure down to it.
+    for (const field of lost) fail(field, causedBy(failure));
+    fields = kept;
+  }
   if (fields.length === 0) return undefined;
-  const isWhole = fields.length === step.fields.length;
+  const isWhole = supplied.length === step.fields.length && failedContexts.size === 0;
   if (isWhole && keyIndex === 0) return compiled;
 
-  const id = `${call.id}/${fields.map((field) => step.fields.indexOf(field)).join('/')}`;
+  const id = [call.id, ...supplied.map((field) => step.fields.indexOf(field)), ...failedContexts.keys()].join(
+    '/',
+  );
   const identity = `${id} ${step.entities?.indexOf(entity)} ${keyIndex}`;
   let variant = narrowed.get(identity);
   if (!variant) {
-    const requirements = entity.requirements.filter(({ field }) => fields.includes(field));
+    const requirements = entity.requirements.filter(({ field }) => supplied.includes(field));
     const keys = entity.keys.slice(keyIndex);
     const narrower = { ...step, fields, entities: [{ ...entity, keys, requirements }] };
     variant = compileStep(narrower, isWhole ? call : compileCall(id, narrower, plan.interfaces));
@@ -56,16 +65,21 @@ export function narrowStep(
   return variant;
 }
 
-function findFieldGap(field: PlanField, { requirements }: EntityInput, entity: Entity): Gap | undefined {
-  for (const [variable, failure] of entity.failedContexts) {
-    const takesIt = ({ contextArguments }: PlanField) =>
-      contextArguments.some((argument) => argument.variable === variable);
-    if (someField([field], takesIt)) return causedBy(failure);
+/** Cuts the fields that take a variable out of a selection, at any depth. */
+function splitByVariable(fields: PlanField[], variable: string): { kept: PlanField[]; lost: PlanField[] } {
+  const kept: PlanField[] = [];
+  const lost: PlanField[] = [];
+  for (const field of fields) {
+    const takesIt = field.contextArguments.some((argument) => argument.variable === variable);
+    const below = splitByVariable(field.fields ?? [], variable);
+    if (takesIt) lost.push(field);
+    else if (below.lost.length === 0) kept.push(field);
+    else {
+      lost.push({ ...field, fields: below.lost });
+      kept.push({ ...field, fields: [...below.kept, TYPENAME_FIELD] });
+    }
   }
-  return findGap(
-    entity.object,
-    requirements.find((requirement) => requirement.field === field)?.inputs ?? [],
-  );
+  return { kept, lost };
 }
 
 function findGap(object: JsonObject, inputs: InputField[]): Gap | undefined {

@@ -105,6 +105,18 @@ export interface ContextSource {
   path: (string | string[])[];
 }
 
+export const TYPENAME_FIELD: PlanField = {
+  name: '__typename',
+  slot: '__typename',
+  responseKey: '__typename',
+  on: [],
+  arguments: [],
+  contextArguments: [],
+  directives: { text: '', variables: [] },
+  type: 'String',
+  isCustomScalar: false,
+};
+
 /** Whether any of the fields, at any depth, passes the test. */
 export function someField(fields: PlanField[], test: (field: PlanField) => boolean): boolean {
   return fields.some((field) => test(field) || (field.fields !== undefined && someField(field.fields, test)));

@@ -1,6 +1,8 @@
 import {
   buildSchemaFromAST,
+  type CompositeType,
   errorCauses,
+  type FieldDefinition,
   isInterfaceObjectType,
   printSchema,
   ROUTER_SUPPORTED_SUPERGRAPH_FEATURES,
@@ -18,7 +20,15 @@ export interface SupergraphSummary {
   subgraphs: { name: string; url: string }[];
   /** Interfaces that some subgraph knows as an `@interfaceObject`, and so gives as a `__typename`. */
   interfaceObjects: string[];
-  overrideLabels: string[];
+  overrideLabels: OverrideLabel[];
+}
+
+/** A label of a progressive `@override`. */
+export interface OverrideLabel {
+  name: string;
+  fields: string[];
+  /** One of the fields may be a key or a requirement, which is fetched without being selected. */
+  isOnInput: boolean;
 }
 
 export interface PlanningGraph {
@@ -82,10 +92,25 @@ function refuseUnknownFeatures(schema: Schema): void {
   throw new Error(`It links a security or execution feature that Weft does not implement: ${names}.`);
 }
 
-function findOverrideLabels(schema: Schema): string[] {
-  const applications = [...(schema.directive('join__field')?.applications() ?? [])];
-  const labels = applications.map((application): unknown => application.arguments().overrideLabel);
-  return [...new Set(labels.filter((label) => typeof label === 'string'))];
+function findOverrideLabels(schema: Schema): OverrideLabel[] {
+  const applications = ['join__type', 'join__field'].flatMap((name) => [
+    ...(schema.directive(name)?.applications() ?? []),
+  ]);
+  const inputs = new Set<string>();
+  const fieldsByLabel = new Map<string, string[]>();
+  for (const application of applications) {
+    const { key, requires, contextArguments, overrideLabel } = application.arguments();
+    for (const name of `${key} ${requires} ${JSON.stringify(contextArguments)}`.split(/\W+/))
+      inputs.add(name);
+    if (typeof overrideLabel !== 'string') continue;
+    const { name } = application.parent as FieldDefinition<CompositeType>;
+    fieldsByLabel.set(overrideLabel, [...(fieldsByLabel.get(overrideLabel) ?? []), name]);
+  }
+  return [...fieldsByLabel].map(([name, fields]) => ({
+    name,
+    fields,
+    isOnInput: fields.some((field) => inputs.has(field)),
+  }));
 }
 
 function describeCause(cause: unknown): string {

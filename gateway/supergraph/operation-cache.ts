@@ -9,6 +9,7 @@ import { type ParsedOperation, parseOperation } from '../operation/parse-operati
 import { RequestError } from '../operation/request-error.ts';
 import type { PlanRequest } from '../planning/plan.ts';
 import type { Planner } from '../planning/start-planner.ts';
+import { chooseLabels, type LabelShare, labelsOf } from './choose-labels.ts';
 
 /** Does each step from text to generated code once. Both methods fail with a `RequestError`. */
 export interface OperationCache {
@@ -21,6 +22,7 @@ export interface CachedOperation extends ParsedOperation {
   /** Stands for the text in further keys. */
   id: string;
   characters: number;
+  labels: LabelShare[];
 }
 
 // Heap bytes for each character of an operation's text, its generated code and its plan's JSON, rounded up.
@@ -58,9 +60,10 @@ export function createOperationCache(
   async function compileAnew(
     operation: CachedOperation,
     variables: JsonObject,
+    labels: string[],
     key: string,
   ): Promise<CompiledOperation> {
-    const normalized = normalizeOperation(schema, operation, variables, []);
+    const normalized = normalizeOperation(schema, operation, variables, labels);
     const planKey = JSON.stringify(normalized.planRequest);
     const found =
       plans.get(planKey) ?? (await once(planning, planKey, () => planAnew(normalized.planRequest, planKey)));
@@ -79,7 +82,8 @@ export function createOperationCache(
       let operation = parsed.get(key);
       if (!operation) {
         const fresh = parseOperation(schema, query, operationName, settings.introspection);
-        operation = { ...fresh, id: String(parsedCount++), characters: query.length };
+        const labels = labelsOf(fresh, planner.summary.overrideLabels, settings.overrideLabels);
+        operation = { ...fresh, id: String(parsedCount++), characters: query.length, labels };
         parsed.set(key, operation, { size: BYTES.entry + key.length * BYTES.text });
       }
       return operation;
@@ -87,7 +91,9 @@ export function createOperationCache(
     compile(operation, variables) {
       let key = operation.id;
       for (const name of operation.conditionVariables) key += ` ${variables[name]}`;
-      return compiled.get(key) ?? once(compiling, key, () => compileAnew(operation, variables, key));
+      const labels = chooseLabels(operation.labels);
+      for (const label of labels) key += ` @${label}`;
+      return compiled.get(key) ?? once(compiling, key, () => compileAnew(operation, variables, labels, key));
     },
   };
 }

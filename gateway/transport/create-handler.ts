@@ -7,8 +7,9 @@ import type { Pipeline } from '../pipeline/create-pipeline.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import type { Outcome } from '../pipeline/outcome.ts';
 import type { Caller } from '../upstream/subgraph.ts';
-import { readRequest } from './read-request.ts';
-import { sendOutcome } from './send-outcome.ts';
+import { chooseMediaType, GRAPHQL_TYPE, JSON_TYPE } from './negotiate.ts';
+import { type Batch, readRequest } from './read-request.ts';
+import { sendAnswer } from './send-answer.ts';
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => void;
 
@@ -16,27 +17,32 @@ const REQUEST_ID = /^[\w.:=+/-]{1,128}$/;
 
 /** Answers GraphQL over HTTP, at whatever path it is mounted. */
 export function createHandler(pipeline: Pipeline, settings: Settings, logger: Logger): Handler {
-  const { log, limits } = settings;
+  const { log, compression } = settings;
 
   async function handle(request: IncomingMessage, response: ServerResponse, caller: Caller): Promise<void> {
     const startedAt = log.requests ? performance.now() : 0;
-    let graphqlRequest: GraphQLRequest | undefined;
-    let outcome: Outcome;
+    const mediaType = chooseMediaType(request.headers.accept ?? '');
+    let read: GraphQLRequest | Batch | undefined;
+    let answer: Outcome | Outcome[];
     try {
-      graphqlRequest = await readRequest(request, limits.bodySize);
-      outcome = await pipeline(graphqlRequest, caller);
+      if (!mediaType) throw RequestError.of('NOT_ACCEPTABLE', `Accept ${GRAPHQL_TYPE} or ${JSON_TYPE}.`, 406);
+      read = await readRequest(request, settings);
+      answer = await (Array.isArray(read)
+        ? Promise.all(read.map((entry) => (entry instanceof RequestError ? entry : pipeline(entry, caller))))
+        : pipeline(read, caller));
     } catch (error) {
       if (!(error instanceof RequestError)) throw error;
-      outcome = error;
+      answer = error;
     }
-    sendOutcome(response, outcome, caller);
+    const sending = sendAnswer({ response, caller, mediaType: mediaType || JSON_TYPE }, answer, compression);
+    if (sending) await sending;
     if (!log.requests) return;
     const line = {
       requestId: caller.requestId,
       method: request.method,
-      operation: graphqlRequest?.operationName?.slice(0, 128),
+      operation: Array.isArray(read) ? undefined : read?.operationName?.slice(0, 128),
       status: response.statusCode,
-      errors: outcome.errors.length,
+      errors: [answer].flat().reduce((sum, { errors }) => sum + errors.length, 0),
       milliseconds: Math.round((performance.now() - startedAt) * 10) / 10,
     };
     logger.info(line, 'Answered a request');

@@ -1,8 +1,28 @@
 import type { IncomingMessage } from 'node:http';
 import { RequestError } from '../operation/request-error.ts';
+import { CODINGS } from './codings.ts';
 
-/** Rejects with a `RequestError`, and as soon as the body is known to be too large. */
+/** Reads and inflates a body. Rejects with a `RequestError`, and as soon as it is known to be too large. */
 export function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
+  const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
+  return encoding === 'identity' ? readBytes(request, maxBytes) : readCompressed(request, encoding, maxBytes);
+}
+
+async function readCompressed(request: IncomingMessage, encoding: string, maxBytes: number): Promise<Buffer> {
+  const coding = CODINGS.get(encoding);
+  if (!coding) {
+    const known = [...CODINGS.keys()].join(', ');
+    const message = `The body's content-encoding must be one of ${known}.`;
+    throw RequestError.of('UNSUPPORTED_MEDIA_TYPE', message, 415, { 'accept-encoding': known });
+  }
+  const bytes = await readBytes(request, maxBytes);
+  return coding.decompress(bytes, { maxOutputLength: maxBytes }).catch(({ code }: NodeJS.ErrnoException) => {
+    if (code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(maxBytes);
+    throw RequestError.of('BAD_REQUEST', `The request body is not valid ${encoding}.`, 400);
+  });
+}
+
+function readBytes(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     if (Number(request.headers['content-length']) > maxBytes) throw tooLarge(maxBytes);
     const chunks: Buffer[] = [];

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
+import type { Settings } from '../config/gateway-config.ts';
 import { decodeText } from '../config/read-text.ts';
 import { withExactNumbers } from '../json/exact-json.ts';
 import { isJsonObject, type JsonObject } from '../json/json-object.ts';
@@ -7,10 +8,16 @@ import { RequestError } from '../operation/request-error.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import { readBody } from './read-body.ts';
 
+/** A malformed entry fails alone. */
+export type Batch = (GraphQLRequest | RequestError)[];
+
 const OPENING_BRACE = 0x7b;
 
 /** https://graphql.github.io/graphql-over-http/draft/#sec-Request. Rejects with a `RequestError`. */
-export async function readRequest(request: IncomingMessage, maxBytes: number): Promise<GraphQLRequest> {
+export async function readRequest(
+  request: IncomingMessage,
+  { limits, batching }: Settings,
+): Promise<GraphQLRequest | Batch> {
   if (request.method === 'GET') return readQueryString(request.url ?? '');
   if (request.method !== 'POST') {
     throw RequestError.of('METHOD_NOT_ALLOWED', 'Send GraphQL by GET or POST.', 405, { allow: 'GET, POST' });
@@ -25,10 +32,28 @@ export async function readRequest(request: IncomingMessage, maxBytes: number): P
   }
   const text = request.readableEnded
     ? bodyReadByHost(request)
-    : decodeBody(await readBody(request, maxBytes));
+    : decodeBody(await readBody(request, limits.bodySize));
   const body = parseJson(text, 'The request body');
-  if (!isJsonObject(body)) throw badRequest('The request body must be a JSON object.');
-  return toRequest(body, (withExactNumbers(text, body) as JsonObject).variables, false);
+  const exact = withExactNumbers(text, body);
+  if (!Array.isArray(body)) return readObject(body, exact);
+  if (!batching.enabled) throw badRequest('The request body must be a JSON object: batching is not enabled.');
+  if (body.length === 0) throw badRequest('The batch is empty.');
+  if (body.length > limits.batchLength) {
+    throw RequestError.of('BATCH_TOO_LONG', `A batch may hold at most ${limits.batchLength} requests.`, 413);
+  }
+  return body.map((entry, index) => {
+    try {
+      return readObject(entry, (exact as unknown[])[index]);
+    } catch (error) {
+      if (error instanceof RequestError) return error;
+      throw error;
+    }
+  });
+}
+
+function readObject(body: unknown, exact: unknown): GraphQLRequest {
+  if (!isJsonObject(body)) throw badRequest('A request must be a JSON object.');
+  return toRequest(body, (exact as JsonObject).variables, false);
 }
 
 function readQueryString(url: string): GraphQLRequest {

@@ -3,7 +3,10 @@ import { size } from '../quantities.ts';
 
 export const limits = z
   .strictObject({
-    bodySize: size.prefault('2MB').describe('The largest request body that is accepted.'),
+    bodySize: size
+      .prefault('2MB')
+      .describe('The largest request body that is accepted, before and after inflating.'),
+    batchLength: z.int().min(1).default(50).describe('The most requests in one batch.'),
   })
   .prefault({})
   .describe('Bounds on what a client may send.');

@@ -60,7 +60,9 @@ function objectFunction(shape: Shape, generator: Generator): string {
   if (known) return known;
   const variants = [...shape.variants].map(([typeName, fields]) => {
     const body = renderFields(typeName, fields, generator);
-    return shape.isAbstract ? `case ${literal(typeName)}:{${body}}` : body;
+    if (!shape.isAbstract) return body;
+    // Where the type makes no difference, the planner asks an @interfaceObject for no __typename.
+    return `${typeName === shape.typeName ? 'case undefined:' : ''}case ${literal(typeName)}:{${body}}`;
   });
   const body = shape.isAbstract
     ? `switch(o.__typename){${variants.join('')}}reportUnknownType(o,r,${literal(shape.typeName)})`

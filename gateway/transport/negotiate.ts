@@ -1,0 +1,29 @@
+import { LRUCache } from 'lru-cache';
+import Negotiator from 'negotiator';
+
+export const JSON_TYPE = 'application/json';
+export const GRAPHQL_TYPE = 'application/graphql-response+json';
+
+export type MediaType = typeof JSON_TYPE | typeof GRAPHQL_TYPE;
+export type Encoding = 'gzip' | 'br' | 'deflate' | 'identity';
+
+/** Clients send the same few headers again and again, so each is parsed once. */
+function memoize<Choice extends string | false>(
+  choose: (header: string) => Choice,
+): (header: string) => Choice {
+  const cache = new LRUCache<string, Choice>({ max: 200, memoMethod: choose });
+  return (header) => cache.get(header) ?? cache.memo(header);
+}
+
+/** False if the client accepts neither type. */
+export const chooseMediaType = memoize((accept): MediaType | false => {
+  // With a wildcard the first type listed here wins, and old clients expect it to be plain JSON.
+  const offers = [JSON_TYPE, GRAPHQL_TYPE].map((type) => `${type};charset=utf-8`);
+  const chosen = new Negotiator({ headers: { accept: accept || '*/*' } }).mediaType(offers);
+  return chosen === undefined ? false : (chosen.split(';')[0] as MediaType);
+});
+
+export const chooseEncoding = memoize((acceptEncoding): Encoding => {
+  const negotiator = new Negotiator({ headers: { 'accept-encoding': acceptEncoding } });
+  return (negotiator.encoding(['gzip', 'br', 'deflate', 'identity']) ?? 'identity') as Encoding;
+});

@@ -1,0 +1,45 @@
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { Settings } from '../config/gateway-config.ts';
+import { type Outcome, printOutcome } from '../pipeline/outcome.ts';
+import type { Caller } from '../upstream/subgraph.ts';
+import { CODINGS } from './codings.ts';
+import { chooseEncoding, GRAPHQL_TYPE, type MediaType } from './negotiate.ts';
+
+/** Where and how one HTTP request is answered. */
+export interface Reply {
+  response: ServerResponse;
+  caller: Caller;
+  mediaType: MediaType;
+}
+
+/** https://graphql.github.io/graphql-over-http/draft/#sec-Response. A batch is always answered with 200. */
+export function sendAnswer(
+  { response, caller, mediaType }: Reply,
+  answer: Outcome | Outcome[],
+  compression: Settings['compression'],
+): Promise<void> | undefined {
+  const isBatch = Array.isArray(answer);
+  const body = Buffer.from(isBatch ? `[${answer.map(printOutcome).join()}]` : printOutcome(answer));
+  const status = isBatch
+    ? 200
+    : (answer.status ?? (answer.data === undefined && mediaType === GRAPHQL_TYPE ? 400 : 200));
+  const headers: OutgoingHttpHeaders = {
+    'content-type': `${mediaType}; charset=utf-8`,
+    'content-length': body.length,
+    'x-request-id': caller.requestId,
+  };
+  if (caller.responseHeaders) for (const [name, values] of caller.responseHeaders) headers[name] = values;
+  if (!isBatch && answer.headers) Object.assign(headers, answer.headers);
+
+  const mayCompress = compression.enabled && body.length >= compression.minSize;
+  if (mayCompress) headers.vary = headers.vary ? `${headers.vary}, accept-encoding` : 'accept-encoding';
+  const accepted = mayCompress && caller.headers['accept-encoding'];
+  const encoding = accepted ? chooseEncoding(accepted as string) : 'identity';
+  const coding = CODINGS.get(encoding);
+  if (!coding) return void response.writeHead(status, headers).end(body);
+  return coding.compress(body).then((bytes) => {
+    response
+      .writeHead(status, { ...headers, 'content-encoding': encoding, 'content-length': bytes.length })
+      .end(bytes);
+  });
+}
