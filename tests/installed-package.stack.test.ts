@@ -34,6 +34,31 @@ await gateway.close();
 export const misspelt = () => createGateway({ supergraph, config: { introspecton: true } });
 `;
 
+const APOLLO_APPLICATION = `
+import { readFileSync } from 'node:fs';
+import { ApolloServer } from '@apollo/server';
+import { ApolloGateway, type GraphQLDataSourceProcessOptions, IntrospectAndCompose, RemoteGraphQLDataSource } from 'weft-gateway/apollo';
+
+class Authenticated extends RemoteGraphQLDataSource {
+  willSendRequest({ request, context }: GraphQLDataSourceProcessOptions) {
+    request.http?.headers.set('user-id', context.userId ?? '');
+  }
+}
+const config = JSON.parse(readFileSync('supergraph.yaml', 'utf8'));
+const subgraphs = Object.keys(config.subgraphs).map((name) => ({ name, url: config.subgraphs[name].routing_url }));
+const gateway = new ApolloGateway({
+  supergraphSdl: new IntrospectAndCompose({ subgraphs }),
+  buildService: ({ url }) => new Authenticated({ url }),
+});
+const server = new ApolloServer({ gateway });
+const { body } = await server.executeOperation({ query: '${QUERY}' });
+console.log(JSON.stringify(body.kind === 'single' && body.singleResult));
+await server.stop();
+
+// @ts-expect-error: the types know which options are honoured
+export const managed = () => new ApolloGateway({ uplinkEndpoints: [] });
+`;
+
 async function serveSubgraph(sdl, resolvers) {
   const schema = buildSubgraphSchema({ typeDefs: parse(sdl), resolvers });
   const server = createServer(async (request, response) => {
@@ -114,4 +139,14 @@ test.each(Object.keys(sources))('installed from %s', { timeout: 600_000 }, async
   const tsc = join(checkout, 'node_modules/.bin/tsc');
   await runIn(app, [tsc, 'main.ts', '--strict', '--module', 'nodenext', '--types', 'node']);
   expect(JSON.parse(await runIn(app, ['node', 'main.js']))).toEqual(ANSWER);
+
+  // Only those who use the drop-in install Apollo's gateway.
+  expect(existsSync(join(app, 'node_modules/@apollo/gateway'))).toBe(false);
+  const apollo = ['@apollo/gateway', '@apollo/server'].map(
+    (name) => `${name}@${manifest.devDependencies[name]}`,
+  );
+  await runIn(app, ['npm', 'install', '--prefer-offline', ...apollo]);
+  writeFileSync(join(app, 'apollo.ts'), APOLLO_APPLICATION);
+  await runIn(app, [tsc, 'apollo.ts', '--strict', '--module', 'nodenext', '--types', 'node']);
+  expect(JSON.parse(await runIn(app, ['node', 'apollo.js']))).toEqual(ANSWER);
 });

@@ -1,0 +1,17 @@
+// Importing Apollo's package calls nothing. Only its own gateway class reports home, and Weft never constructs that.
+export {
+  type GetDataSourceFunction,
+  type GraphQLDataSource,
+  type GraphQLDataSourceProcessOptions,
+  IntrospectAndCompose,
+  LocalCompose,
+  LocalGraphQLDataSource,
+  RemoteGraphQLDataSource,
+  type ServiceEndpointDefinition,
+  type SubgraphHealthCheckFunction,
+  type SupergraphManager,
+  type SupergraphSdlHook,
+  type SupergraphSdlUpdateFunction,
+} from '@apollo/gateway';
+export { ApolloGateway } from './apollo-gateway.ts';
+export type { GatewayConfig } from './read-options.ts';
