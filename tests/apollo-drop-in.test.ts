@@ -311,4 +311,21 @@ describe("where Weft's class differs", () => {
       errors: [{ path: ['items', 0, 'must'] }],
     });
   });
+
+  test.each([
+    ['percent(100)', 'new'],
+    ['rollout', 'old'],
+  ])('@override(label: "%s") is answered by the %s subgraph', async (label, owner) => {
+    const start = (name, directive) =>
+      startSubgraph(name, {
+        sdl: `type Query { owner: String ${directive} ${name}: Int }`,
+        resolvers: { Query: { owner: () => name } },
+      });
+    const subgraphs = [
+      await start('old', ''),
+      await start('new', `@override(from: "old", label: "${label}")`),
+    ];
+    const { ask } = await serve(new weft.ApolloGateway({ supergraphSdl: composeOrThrow(subgraphs) }));
+    expect(await ask('{ owner }')).toEqual({ data: { owner } });
+  });
 });
