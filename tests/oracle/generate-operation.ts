@@ -1,0 +1,157 @@
+import {
+  doTypesOverlap,
+  type GraphQLCompositeType,
+  type GraphQLSchema,
+  getNamedType,
+  isCompositeType,
+  isUnionType,
+  OverlappingFieldsCanBeMergedRule,
+  parse,
+  validate,
+} from 'graphql';
+import { createRandom, type Random } from './random.ts';
+
+// Names of keys and of the gateway's own slots, and names that every JavaScript object has.
+const ALIASES = ['x', 'y', 'id', 'sku', 'org', '_0_name', '_1_id', '__proto__', 'constructor'];
+const VARIABLE_NAMES = ['v', '_', 'representations_'];
+const MAX_DEPTH = 4;
+const FIELD_BUDGET = 10;
+
+// For each input type: literals, each with the JSON that means the same.
+const VALUES = {
+  Int: [
+    ['1', 1],
+    ['3', 3],
+    ['null', null],
+  ],
+  String: [
+    ['"a"', 'a'],
+    ['"q\\"\\n"', 'q"\n'],
+  ],
+  Filter: [
+    ['{}', {}],
+    ['{colors: RED}', { colors: 'RED' }],
+    ['{colors: [BLUE], min: 4}', { colors: ['BLUE'], min: 4 }],
+  ],
+  'Boolean!': [
+    ['true', true],
+    ['false', false],
+  ],
+};
+
+interface Writer {
+  schema: GraphQLSchema;
+  random: Random;
+  budget: number;
+  declarations: { name: string; type: string; text: string }[];
+  variables: Record<string, unknown>;
+  fragments: { type: GraphQLCompositeType; text: string }[];
+  features: Set<string>;
+}
+
+/** A valid operation. It needs nothing but the schema that clients see. */
+export function generateOperation(schema: GraphQLSchema, seed: string) {
+  const random = createRandom(seed);
+  for (;;) {
+    const writer: Writer = {
+      schema,
+      random,
+      budget: FIELD_BUDGET,
+      declarations: [],
+      variables: {},
+      fragments: [],
+      features: new Set(),
+    };
+    const kind = random.chance(0.1) ? 'mutation' : 'query';
+    const body = writeSet(writer, kind === 'query' ? schema.getQueryType() : schema.getMutationType(), 0);
+    const { declarations, fragments, variables, features } = writer;
+    const head = declarations.length > 0 ? `(${declarations.map(({ text }) => text).join(', ')})` : '';
+    const query = [`${kind}${head} ${body}`, ...fragments.map(({ text }) => text)].join('\n');
+    const document = parse(query);
+    // Aliases are picked blindly, so this is the one rule that can be broken.
+    if (validate(schema, document, [OverlappingFieldsCanBeMergedRule]).length === 0)
+      return { query, document, variables, features };
+  }
+}
+
+export type Operation = ReturnType<typeof generateOperation>;
+
+function writeSet(writer: Writer, type: GraphQLCompositeType, depth: number): string {
+  const { random } = writer;
+  const count = depth === 0 ? random.pick([1, 1, 2]) : random.between(1, writer.budget > 0 ? 4 : 1);
+  const selections = Array.from({ length: count }, () => {
+    const wantsFragment = isUnionType(type) ? random.chance(0.85) : writer.budget > 0 && random.chance(0.18);
+    return wantsFragment ? writeFragment(writer, type, depth) : writeField(writer, type, depth);
+  });
+  return `{ ${selections.join(' ')} }`;
+}
+
+function writeField(writer: Writer, type: GraphQLCompositeType, depth: number): string {
+  const { random, features } = writer;
+  const fields = isUnionType(type) ? [] : Object.values(type.getFields());
+  const canDescend = depth === 0 || (depth < MAX_DEPTH && writer.budget > 0);
+  const field = random.pick(fields.filter((one) => canDescend || !isCompositeType(getNamedType(one.type))));
+  writer.budget--;
+  let alias = '';
+  if (random.chance(0.25)) {
+    alias = random.pick(random.chance(0.5) || fields.length === 0 ? ALIASES : fields.map(({ name }) => name));
+    if (alias !== field?.name && fields.some(({ name }) => name === alias)) features.add('colliding alias');
+    alias += ': ';
+  }
+  if (!field || random.chance(0.06)) return `${alias}__typename${writeCondition(writer)}`;
+  const args = random
+    .some(field.args, random.between(0, 2))
+    .map(({ name, type: input }) => `${name}: ${writeValue(writer, String(input))}`);
+  const output = getNamedType(field.type);
+  const call = `${alias}${field.name}${args.length > 0 ? `(${args.join(', ')})` : ''}`;
+  if (!isCompositeType(output)) return call + writeCondition(writer);
+  const copies = random.chance(0.1) ? 2 : 1;
+  if (copies > 1) features.add('merged fields');
+  return Array.from(
+    { length: copies },
+    () => `${call}${writeCondition(writer)} ${writeSet(writer, output, depth + 1)}`,
+  ).join(' ');
+}
+
+function writeFragment(writer: Writer, parent: GraphQLCompositeType, depth: number): string {
+  const { schema, random, fragments, features } = writer;
+  const fits = (type) => isCompositeType(type) && doTypesOverlap(schema, type, parent);
+  const condition = writeCondition(writer);
+  const reusable = fragments.filter(({ type }) => fits(type));
+  if (reusable.length > 0 && random.chance(0.4)) {
+    features.add('reused fragment');
+    return `...F${fragments.indexOf(random.pick(reusable))}${condition}`;
+  }
+  writer.budget--;
+  const type = random.pick(Object.values(schema.getTypeMap()).filter(fits)) as GraphQLCompositeType;
+  const body = writeSet(writer, type, depth);
+  if (random.chance(0.6)) {
+    features.add('inline fragment');
+    return `...${type === parent && random.chance(0.5) ? '' : ` on ${type.name}`}${condition} ${body}`;
+  }
+  features.add('named fragment');
+  fragments.push({ type, text: `fragment F${fragments.length} on ${type.name} ${body}` });
+  return `...F${fragments.length - 1}${condition}`;
+}
+
+function writeCondition(writer: Writer): string {
+  if (!writer.random.chance(0.1)) return '';
+  const directives = writer.random.some(['@skip', '@include'], writer.random.pick([1, 1, 1, 2]));
+  for (const directive of directives) writer.features.add(directive);
+  return directives.map((directive) => ` ${directive}(if: ${writeValue(writer, 'Boolean!')})`).join('');
+}
+
+function writeValue(writer: Writer, type: string): string {
+  const { random, declarations, features } = writer;
+  if (type === 'Filter' && random.chance(0.2)) return `{min: ${writeValue(writer, 'Int')}}`;
+  if (random.chance(0.5)) return random.pick(VALUES[type])[0];
+  features.add('variable');
+  const known = declarations.find((declaration) => declaration.type === type);
+  if (known && random.chance(0.4)) return `$${known.name}`;
+  const name = random.pick(VARIABLE_NAMES) + declarations.length;
+  const fallback = random.chance(0.3) ? ` = ${random.pick(VALUES[type])[0]}` : '';
+  declarations.push({ name, type, text: `$${name}: ${type}${fallback}` });
+  if ((fallback || !type.endsWith('!')) && random.chance(0.3)) features.add('omitted variable');
+  else writer.variables[name] = random.pick(VALUES[type])[1];
+  return `$${name}`;
+}

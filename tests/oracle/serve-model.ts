@@ -1,0 +1,96 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { setImmediate } from 'node:timers/promises';
+import { pino } from 'pino';
+import { resolveSettings } from '../../gateway/config/gateway-config.ts';
+import { createGateway } from '../../gateway/index.ts';
+import { createPipeline } from '../../gateway/pipeline/create-pipeline.ts';
+import { printOutcome } from '../../gateway/pipeline/outcome.ts';
+import { CurrentGraph } from '../../gateway/supergraph/current-graph.ts';
+import { loadGraph } from '../../gateway/supergraph/load-graph.ts';
+import { readAnswer } from '../../gateway/upstream/read-answer.ts';
+import { composeOrThrow, federated } from '../support/test-graph.ts';
+import { createSubgraph, type Trace } from './create-subgraph.ts';
+import type { Operation } from './generate-operation.ts';
+import type { Model } from './model.ts';
+import { createRandom } from './random.ts';
+
+const logger = pino({ level: 'error' });
+
+/** A gateway in front of a model's subgraphs. It takes one operation at a time. */
+export async function serveModel(model: Model, usesSockets: boolean) {
+  const subgraphs = model.subgraphs.map((name) => createSubgraph(model, name));
+  let trace: Trace;
+
+  async function answer(name: string, body: string) {
+    const json = await subgraphs.find((subgraph) => subgraph.name === name).answer(body, trace);
+    // Answers overtake each other, and always in the same way.
+    for (let turns = createRandom(body).between(0, 3); turns > 0; turns--) await setImmediate();
+    return json;
+  }
+  const compose = (origin: string) =>
+    composeOrThrow(
+      subgraphs.map(({ name, sdl }) => ({ name, sdl: federated(sdl), url: `${origin}/${name}` })),
+    );
+  const { send, close } = await (usesSockets ? overSockets : inMemory)(compose, answer);
+
+  async function ask({ query, variables, features }: Operation) {
+    trace = { features, violations: [], mutations: [], requests: [] };
+    return { actual: JSON.parse(await send(query, variables)), trace };
+  }
+  return { ask, close };
+}
+
+async function overSockets(compose, answer) {
+  const server = createServer(async (request, response) => {
+    const json = await answer(request.url.slice(1), await text(request));
+    response.setHeader('content-type', 'application/json').end(json);
+  }).unref();
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const gateway = await createGateway({
+    supergraph: compose(`http://127.0.0.1:${server.address().port}`),
+    logger,
+  });
+  const url = await gateway.listen({ port: 0 });
+  return {
+    async send(query, variables) {
+      const body = JSON.stringify({ query, variables });
+      return (
+        await fetch(url, { method: 'POST', headers: { 'content-type': 'application/json' }, body })
+      ).text();
+    },
+    async close() {
+      await gateway.close();
+      server.close().closeAllConnections();
+    },
+  };
+}
+
+async function inMemory(compose, answer) {
+  const connect = (name: string) => ({
+    async send({ body, hasCustomScalars }, _caller, done) {
+      done(readAnswer(name, 200, await answer(name, body), hasCustomScalars));
+    },
+    async close() {},
+  });
+  const current = new CurrentGraph(
+    await loadGraph(compose('http://127.0.0.1'), resolveSettings({}), connect),
+  );
+  const pipeline = createPipeline(current, logger);
+  return {
+    async send(query, variables) {
+      const request = {
+        query,
+        operationName: undefined,
+        variables,
+        exactVariables: variables,
+        isReadOnly: false,
+      };
+      return printOutcome(
+        await pipeline(request, { requestId: 'oracle', headers: {}, responseHeaders: undefined }),
+      );
+    },
+    close: () => current.close(),
+  };
+}
