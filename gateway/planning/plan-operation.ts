@@ -1,7 +1,10 @@
-import { operationFromDocument } from '@apollo/federation-internals';
+import { type CompositeType, operationFromDocument } from '@apollo/federation-internals';
 import type { PlanNode, SubscriptionNode } from '@apollo/query-planner';
-import { type OperationDefinitionNode, parse } from 'graphql';
+import { Kind, type OperationDefinitionNode, parse } from 'graphql';
 import { dropFalseDependencies } from './passes/drop-false-dependencies.ts';
+import { liftRequiringFields } from './passes/lift-requiring-fields.ts';
+import { orderLiftedSteps } from './passes/order-lifted-steps.ts';
+import { selectRequiredFields } from './passes/select-required-fields.ts';
 import type { Plan, PlanRequest, Source, Step } from './plan.ts';
 import { type FetchReader, readFetch } from './read-fetch.ts';
 import { printSource } from './read-fields.ts';
@@ -29,9 +32,11 @@ export function planOperation(graph: PlanningGraph, request: PlanRequest): Plan 
 function planStage(selections: string, request: PlanRequest, reader: FetchReader): Step[] {
   const { supergraph, planner } = reader.graph;
   const variables = request.variables.map(({ name, declaration }) => `$${name}:${declaration}`).join();
-  const document = parse(`${request.kind}${variables && `(${variables})`}${selections}`, {
-    noLocation: true,
-  });
+  const source = `${request.kind}${variables && `(${variables})`}${selections}`;
+  const operation = parse(source, { noLocation: true }).definitions[0] as OperationDefinitionNode;
+  const root = supergraph.schema.schemaDefinition.rootType(request.kind) as CompositeType;
+  const selectionSet = selectRequiredFields(operation.selectionSet, root, reader.graph);
+  const document = { kind: Kind.DOCUMENT, definitions: [{ ...operation, selectionSet }] } as const;
   const { node } = planner.buildQueryPlan(
     operationFromDocument(supergraph.schema, document, { validate: false }),
     {
@@ -42,7 +47,8 @@ function planStage(selections: string, request: PlanRequest, reader: FetchReader
   if (!node) throw new Error('It selects a field that no subgraph can reach from there.');
   const steps: Step[] = [];
   addSteps(node, [], [], steps, reader);
-  return dropFalseDependencies(steps);
+  const loose = liftRequiringFields(steps, reader.graph);
+  return loose.length === steps.length ? dropFalseDependencies(steps) : orderLiftedSteps(loose);
 }
 
 function addSteps(

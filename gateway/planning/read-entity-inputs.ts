@@ -138,10 +138,10 @@ function readRequirement(field: PlanField, types: string[], reader: InputReader)
   return [{ field, inputs: inputs.filter(({ slot }) => planned.has(slot)) }];
 }
 
-function readInputs(
+export function readInputs(
   set: SelectionSetNode,
   parent: string,
-  reader: InputReader,
+  reader: Pick<InputReader, 'supergraph' | 'privateFields'>,
   onTypes?: string[],
 ): InputField[] {
   return set.selections.flatMap((node): InputField[] => {

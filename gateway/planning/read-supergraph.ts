@@ -13,6 +13,7 @@ import { QueryPlanner } from '@apollo/query-planner';
 import { type DocumentNode, GraphQLError, parse } from 'graphql';
 import { preferResolvableKeys } from './passes/prefer-resolvable-keys.ts';
 import { type PrivateFields, privatizeRequiredFields } from './passes/privatize-required-fields.ts';
+import { type Requirements, takeRequirements } from './take-requirements.ts';
 
 /** What the serving thread needs to know of a supergraph. */
 export interface SupergraphSummary {
@@ -36,6 +37,7 @@ export interface PlanningGraph {
   supergraph: Supergraph;
   planner: QueryPlanner;
   privateFields: PrivateFields;
+  requirements: Requirements;
 }
 
 const IMPLEMENTED_FEATURES = new Set(['core', 'join', 'tag', 'inaccessible', 'context', 'cost', 'cacheTag']);
@@ -60,6 +62,7 @@ function buildPlanningGraph(document: DocumentNode): PlanningGraph {
     supportedFeatures: null,
     validateSupergraph: false,
   });
+  const requirements = takeRequirements(supergraph);
   const planner = new QueryPlanner(supergraph, {
     exposeDocumentNodeInFetchNode: true,
     reuseQueryFragments: false,
@@ -74,7 +77,7 @@ function buildPlanningGraph(document: DocumentNode): PlanningGraph {
     interfaceObjects: [...new Set(interfaceObjects.map((type) => type.name))],
     overrideLabels: findOverrideLabels(schema),
   };
-  return { summary, supergraph, planner, privateFields: corrected.privateFields };
+  return { summary, supergraph, planner, requirements, privateFields: corrected.privateFields };
 }
 
 // https://specs.apollo.dev/link/v1.0/#Purpose: a server must not serve what it cannot secure or resolve.

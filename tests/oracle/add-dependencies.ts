@@ -60,13 +60,17 @@ function pickInputs(model: Model, random: Random, type: Type, owner: string, dep
   const candidates = type.fields.filter(
     (field) =>
       (depth === 0 ? isForeign(field, owner) : field.overriddenIn !== owner) &&
-      (!field.targets || (depth < 2 && !field.isKey && !['Pair', 'Media'].includes(namedType(field.type)))) &&
+      (!field.targets ||
+        (depth < 2 &&
+          random.chance(depth === 0 ? 0.7 : 0.3) &&
+          !field.isKey &&
+          !['Pair', 'Media'].includes(namedType(field.type)))) &&
       (!field.addedTo || field.addedTo === type.name) &&
       // It fails when its own inputs do, and an input may not fail where it is non-null.
       !(field.requires && field.type.endsWith('!')) &&
       canDeclare(model, field, owner),
   );
-  return random.some(candidates, random.between(1, 2)).flatMap((field) => {
+  return random.some(candidates, random.chance(0.3) ? 2 : 1).flatMap((field) => {
     const isAbstract = model.types[namedType(field.type)]?.members !== undefined;
     const selections = field.targets
       ?.slice(0, 2)

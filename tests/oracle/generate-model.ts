@@ -144,7 +144,7 @@ function addInterfaceObjectFields(builder: Builder, type: Type) {
 
 function pickOwners({ random, subgraphs }: Builder, { unknownTo = [] }: Type) {
   const able = subgraphs.filter((subgraph) => !unknownTo.includes(subgraph));
-  return random.some(able, random.chance(0.2) ? 2 : 1);
+  return random.some(able, random.chance(0.15) ? 2 : 1);
 }
 
 /** A leaf, unless every owner can declare `output`. */

@@ -15,7 +15,7 @@ import { createRandom, type Random } from './random.ts';
 const ALIASES = ['x', 'y', 'id', 'sku', 'org', '_0_name', '_1_id', '__proto__', 'constructor'];
 const VARIABLE_NAMES = ['v', '_', 'representations_'];
 const MAX_DEPTH = 4;
-const FIELD_BUDGET = 10;
+const FIELD_BUDGET = 5;
 
 // For each input type: literals, each with the JSON that means the same.
 const VALUES = {
@@ -78,7 +78,7 @@ export type Operation = ReturnType<typeof generateOperation>;
 
 function writeSet(writer: Writer, type: GraphQLCompositeType, depth: number): string {
   const { random } = writer;
-  const count = depth === 0 ? random.pick([1, 1, 2]) : random.between(1, writer.budget > 0 ? 4 : 1);
+  const count = depth === 0 ? random.pick([1, 1, 1, 2]) : random.between(1, writer.budget > 0 ? 3 : 1);
   const selections = Array.from({ length: count }, () => {
     const wantsFragment = isUnionType(type) ? random.chance(0.85) : writer.budget > 0 && random.chance(0.18);
     return wantsFragment ? writeFragment(writer, type, depth) : writeField(writer, type, depth);

@@ -12,7 +12,7 @@ export function dropFalseDependencies(steps: Step[]): Step[] {
   });
 }
 
-function pathsReadBy({ path, entities = [], contexts }: Step): string[][] {
+export function pathsReadBy({ path, entities = [], contexts }: Step): string[][] {
   const base = slotsOf(path);
   const inputs = entities.flatMap(({ keys, requirements }) => [
     ...keys.flat(),
@@ -30,11 +30,11 @@ function pathsReadBy({ path, entities = [], contexts }: Step): string[][] {
   return [base, [...base, '__typename'], ...inputPaths(inputs, base), ...contextPaths];
 }
 
-function inputPaths(inputs: InputField[], base: string[]): string[][] {
+export function inputPaths(inputs: InputField[], base: string[]): string[][] {
   return inputs.flatMap(({ slot, fields = [] }) => [[...base, slot], ...inputPaths(fields, [...base, slot])]);
 }
 
-function writes(step: Step, path: string[]): boolean {
+export function writes(step: Step, path: string[]): boolean {
   const base = slotsOf(step.path);
   if (path.length <= base.length || base.some((slot, index) => slot !== path[index])) return false;
   const rest = path.slice(base.length);
@@ -49,6 +49,6 @@ function selects(fields: PlanField[], [slot, ...rest]: string[]): boolean {
   );
 }
 
-function slotsOf(path: string[]): string[] {
+export function slotsOf(path: string[]): string[] {
   return path.filter((part) => part !== '@');
 }

@@ -3,6 +3,7 @@
 //
 // The planner tells fields apart by name alone, so it would take a client's `notes(limit: 1)` for the required
 // one. Subgraphs never see a twin: it is sent as `_r0_notes: notes(limit: 3)`.
+// A required object gets a twin too, or a null that climbs out of the client's selection would take it along.
 import {
   type ASTNode,
   type DocumentNode,
@@ -22,6 +23,8 @@ export type PrivateFields = Map<string, { name: string; arguments: string[] }>;
 
 interface Context {
   fieldsByType: Map<string, readonly FieldDefinitionNode[]>;
+  /** Every name that occurs in a key. A representation has no room for such a field and its twin. */
+  keyNames: Set<string>;
   twinByCall: Map<string, string>;
   privateFields: PrivateFields;
 }
@@ -30,9 +33,19 @@ export function privatizeRequiredFields(supergraph: DocumentNode): {
   document: DocumentNode;
   privateFields: PrivateFields;
 } {
-  const context: Context = { fieldsByType: new Map(), twinByCall: new Map(), privateFields: new Map() };
+  const context: Context = {
+    fieldsByType: new Map(),
+    keyNames: new Set(),
+    twinByCall: new Map(),
+    privateFields: new Map(),
+  };
   for (const definition of supergraph.definitions) {
-    if (hasFields(definition)) context.fieldsByType.set(definition.name.value, definition.fields ?? []);
+    if (!hasFields(definition)) continue;
+    context.fieldsByType.set(definition.name.value, definition.fields ?? []);
+    for (const { name, value } of definition.directives?.flatMap((node) => node.arguments ?? []) ?? []) {
+      if (name.value !== 'key' || value.kind !== Kind.STRING) continue;
+      for (const word of value.value.split(/\W+/)) context.keyNames.add(word);
+    }
   }
   const rewritten = supergraph.definitions.map((definition) =>
     hasFields(definition)
@@ -69,7 +82,7 @@ function rewriteFieldSet(
   type: string | undefined,
   context: Context,
 ): StringValueNode {
-  const { selections } = rewriteSelections(parseFieldSet(source.value), type, context);
+  const { selections } = rewriteSelections(parseFieldSet(source.value), type, context, type !== undefined);
   return { kind: Kind.STRING, value: selections.map((selection) => print(selection)).join(' ') };
 }
 
@@ -77,19 +90,25 @@ function rewriteSelections(
   set: SelectionSetNode,
   type: string | undefined,
   context: Context,
+  hidesObjects = false,
 ): SelectionSetNode {
   const selections = set.selections.map((node): SelectionNode => {
     if (node.kind === Kind.FRAGMENT_SPREAD) return node;
     if (node.kind === Kind.INLINE_FRAGMENT) {
       const condition = node.typeCondition?.name.value ?? type;
-      return { ...node, selectionSet: rewriteSelections(node.selectionSet, condition, context) };
+      return {
+        ...node,
+        selectionSet: rewriteSelections(node.selectionSet, condition, context, hidesObjects),
+      };
     }
     const name = node.name.value;
     const definition = context.fieldsByType.get(type ?? '')?.find((field) => field.name.value === name);
     const selectionSet =
       node.selectionSet &&
       rewriteSelections(node.selectionSet, definition && nameOf(definition.type), context);
-    if (!definition?.arguments?.length && !node.arguments?.length) return { ...node, selectionSet };
+    const isHidden = hidesObjects && selectionSet && !context.keyNames.has(name);
+    if (!isHidden && !definition?.arguments?.length && !node.arguments?.length)
+      return { ...node, selectionSet };
     const twin = twinFor(name, (node.arguments ?? []).map((argument) => print(argument)).sort(), context);
     return { kind: Kind.FIELD, name: { kind: Kind.NAME, value: twin }, selectionSet };
   });
