@@ -12,6 +12,8 @@ export class Failure {
   readonly fields: PlanField[];
   /** The field was lost along with its whole object. The paths of `errors` then start at that object. */
   readonly isCollateral: boolean;
+  /** The errors of other fields that were lost along with this one. Their paths start at the object. */
+  beside: SubgraphError[] | undefined;
 
   constructor(errors: SubgraphError[], fields: PlanField[], isCollateral = false) {
     this.errors = errors;

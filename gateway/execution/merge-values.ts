@@ -51,23 +51,20 @@ export function failFields(
   for (const { slot, fields: below = [] } of fields) {
     const own = errorsBelow(errors, slot);
     const failure = own.length > 0 ? new Failure(own, below) : new Failure(errors, below, true);
+    if (own.length > 0) failure.beside = errors.filter(({ path }) => path[0] !== slot);
     mergeSlot(object, slot, failure, interfaces);
   }
 }
 
 /** One subgraph gave a value and another failed to add to it, so only what the second was to add is lost. */
-function failBelow(
-  value: unknown,
-  { errors, fields, isCollateral }: Failure,
-  interfaces: InterfaceObjects,
-): unknown {
+function failBelow(value: unknown, failure: Failure, interfaces: InterfaceObjects): unknown {
+  const { errors, fields, isCollateral } = failure;
   const causes = isCollateral ? withoutPaths(errors) : errors;
   if (isJsonObject(value)) failFields(value, fields, causes, interfaces);
   if (!Array.isArray(value) || fields.length === 0) return value;
-  for (const [index, item] of value.entries()) {
-    const own = errorsBelow(causes, index);
-    failBelow(item, new Failure(own.length > 0 ? own : withoutPaths(causes.slice(0, 1)), fields), interfaces);
-  }
+  // A null that climbed out of one item takes the list, as it would in one server. No other item is to blame.
+  if (causes.some(({ path }) => path.length > 0)) return failure;
+  for (const item of value) failBelow(item, new Failure(causes.slice(0, 1), fields), interfaces);
   return value;
 }
 

@@ -8,6 +8,7 @@ import {
 import { ExactNumber, stringifyExact } from '../json/exact-json.ts';
 import { type JsonObject, readOwn } from '../json/json-object.ts';
 import type { ShapeField } from '../operation/shape.ts';
+import type { SubgraphError } from '../upstream/subgraph.ts';
 import { Failure, withoutPaths } from './failure.ts';
 import { TYPE_FAILURE } from './merge-values.ts';
 import { fieldsBelow, prefixPaths, type Rendering, toFieldError } from './rendering.ts';
@@ -35,6 +36,11 @@ export function renderIrregular(
   if (value instanceof Failure && !isNull) {
     if (value.isCollateral) reportCollateral(value, rendering, place, owner);
     else reportOwn(value, rendering, field, segment);
+    // Rendering stops here, though it may be another field's error that nulled the object.
+    if (value.beside && isNonNullType(type)) {
+      const fatal = findFatal(value.beside, place, owner);
+      for (const error of fatal) rendering.errors.push(toFieldError(error, place.siblings));
+    }
     return undefined;
   }
   const json = isNull || value === undefined ? undefined : renderScalar(value, getNullableType(type));
@@ -82,14 +88,25 @@ function reportOwn(
   prefixPaths(rendering, first, segment, field);
 }
 
+/** The errors in or below those of the client's non-null fields that no other subgraph has made good. */
+function findFatal(errors: SubgraphError[], { siblings }: Place, owner: JsonObject): SubgraphError[] {
+  return errors.filter(({ path }) => {
+    const sibling = siblings.find(({ slot }) => slot === path[0]);
+    return sibling && isNonNullType(sibling.type) && leadsToFailure(owner, path);
+  });
+}
+
+function leadsToFailure(value: unknown, [segment, ...rest]: SubgraphError['path']): boolean {
+  if (value instanceof Failure) return true;
+  if (segment === undefined || typeof value !== 'object' || value === null) return false;
+  return leadsToFailure(readOwn(value as JsonObject, String(segment)), rest);
+}
+
 /** The subgraph nulled the whole object. If the client's own non-null field did that, only that field is blamed. */
 function reportCollateral(failure: Failure, rendering: Rendering, place: Place, owner: JsonObject): void {
   const { field, siblings } = place;
   const siblingAt = (slot: unknown) => siblings.find((sibling) => sibling.slot === slot);
-  const fatal = failure.errors.filter(({ path: [slot] }) => {
-    const sibling = siblingAt(slot);
-    return sibling && isNonNullType(sibling.type) && readOwn(owner, sibling.slot) instanceof Failure;
-  });
+  const fatal = findFatal(failure.errors, place, owner);
   if (fatal.length === 0) {
     const unseen = failure.errors.filter(({ path: [slot] }) => !siblingAt(slot));
     const causes = withoutPaths(unseen.length > 0 ? unseen : failure.errors.slice(-1));

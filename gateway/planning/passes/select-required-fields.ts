@@ -11,7 +11,6 @@ import {
   isInterfaceType,
 } from '@apollo/federation-internals';
 import { type FieldNode, Kind, type SelectionNode, type SelectionSetNode } from 'graphql';
-import { isScattered } from '../is-scattered.ts';
 import type { PlanningGraph } from '../read-supergraph.ts';
 
 const TYPENAME: FieldNode = { kind: Kind.FIELD, name: { kind: Kind.NAME, value: '__typename' } };
@@ -32,13 +31,18 @@ export function selectRequiredFields(
   return { ...set, selections };
 }
 
-function differsByType(parent: InterfaceType, name: string, graph: PlanningGraph): boolean {
-  const members = parent.possibleRuntimeTypes();
-  if (name === '__typename' || members.length === 0) return false;
-  const count = (type: CompositeType) => graph.requirements.get(`${type.name}.${name}`)?.size;
-  return (
-    members.some((member) => count(member) !== count(parent)) || isScattered(parent, name, graph.supergraph)
-  );
+/** Whether an interface's field must be asked of each implementation by name. */
+function differsByType(parent: InterfaceType, name: string, { requirements }: PlanningGraph): boolean {
+  const count = (type: CompositeType) => requirements.get(`${type.name}.${name}`)?.size;
+  // Below a shareable field, the planner finds no way to a field that only some implementations have moved.
+  const isOverridden = (type: CompositeType) =>
+    type
+      .field(name)
+      ?.appliedDirectivesOf('join__field')
+      .some((join) => join.arguments().override);
+  return parent
+    .possibleRuntimeTypes()
+    .some((member) => count(member) !== count(parent) || isOverridden(member));
 }
 
 function selectField(
