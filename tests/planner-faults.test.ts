@@ -149,3 +149,22 @@ test('a null that climbs out of a list which two subgraphs fill is blamed on its
     errors: ['rows.1.must: No must'],
   });
 });
+
+test("an input's error is not shown for an object that the client's own field has nulled", async () => {
+  const { ask } = await startGraph({
+    a: {
+      sdl: 'type Query { item: Item } type Item @key(fields: "id") { id: ID! mass: Int must: Int! }',
+      resolvers: {
+        Query: { item: () => ({ id: '1' }) },
+        Item: { mass: fail('No mass'), must: fail('No must') },
+      },
+    },
+    b: {
+      sdl: 'type Item @key(fields: "id") { id: ID! mass: Int @external fee: Int @requires(fields: "mass") }',
+    },
+  });
+  expect(briefly(await ask('{ item { fee must } }'))).toEqual({
+    data: { item: null },
+    errors: ['item.must: No must'],
+  });
+});

@@ -9,6 +9,7 @@ import { ExactNumber, stringifyExact } from '../json/exact-json.ts';
 import { type JsonObject, readOwn } from '../json/json-object.ts';
 import type { ShapeField } from '../operation/shape.ts';
 import type { SubgraphError } from '../upstream/subgraph.ts';
+import { dropInputErrors } from './drop-input-errors.ts';
 import { Failure, withoutPaths } from './failure.ts';
 import { TYPE_FAILURE } from './merge-values.ts';
 import { fieldsBelow, prefixPaths, type Rendering, toFieldError } from './rendering.ts';
@@ -35,7 +36,7 @@ export function renderIrregular(
 
   if (value instanceof Failure && !isNull) {
     if (value.isCollateral) reportCollateral(value, rendering, place, owner);
-    else reportOwn(value, rendering, field, segment);
+    else reportOwn(value, rendering, place, segment);
     // Rendering stops here, though it may be another field's error that nulled the object.
     if (value.beside && isNonNullType(type)) {
       const fatal = findFatal(value.beside, place, owner);
@@ -79,18 +80,19 @@ function renderScalar(value: unknown, type: GraphQLOutputType): string | undefin
 function reportOwn(
   failure: Failure,
   rendering: Rendering,
-  field: ShapeField,
+  { field, type }: Place,
   segment: string | number,
 ): void {
   const first = rendering.errors.length;
   const below = fieldsBelow(field);
-  for (const error of failure.errors) rendering.errors.push(toFieldError(error, below));
+  for (const error of dropInputErrors(failure.errors, below, type))
+    rendering.errors.push(toFieldError(error, below));
   prefixPaths(rendering, first, segment, field);
 }
 
 /** The errors in or below those of the client's non-null fields that no other subgraph has made good. */
 function findFatal(errors: SubgraphError[], { siblings }: Place, owner: JsonObject): SubgraphError[] {
-  return errors.filter(({ path }) => {
+  return dropInputErrors(errors, siblings).filter(({ path }) => {
     const sibling = siblings.find(({ slot }) => slot === path[0]);
     return sibling && isNonNullType(sibling.type) && leadsToFailure(owner, path);
   });
@@ -110,7 +112,7 @@ function reportCollateral(failure: Failure, rendering: Rendering, place: Place, 
   if (fatal.length === 0) {
     const unseen = failure.errors.filter(({ path: [slot] }) => !siblingAt(slot));
     const causes = withoutPaths(unseen.length > 0 ? unseen : failure.errors.slice(-1));
-    reportOwn(new Failure(causes, []), rendering, field, field.key);
+    reportOwn(new Failure(causes, []), rendering, place, field.key);
   } else if (isNonNullType(field.type)) {
     // Rendering stops here, so the field at fault will not report for itself.
     for (const error of fatal) rendering.errors.push(toFieldError(error, siblings));
