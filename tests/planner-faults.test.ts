@@ -168,3 +168,17 @@ test("an input's error is not shown for an object that the client's own field ha
     errors: ['item.must: No must'],
   });
 });
+
+test("a root field's error is not repeated inside a sibling that two subgraphs fill", async () => {
+  const { ask } = await startGraph({
+    a: {
+      sdl: 'type Query { row: Row @shareable must: Int! } type Row { name: String }',
+      resolvers: { Query: { row: () => ({ name: 'x' }), must: fail('No must') } },
+    },
+    b: {
+      sdl: 'type Query { row: Row @shareable } type Row { size: Int }',
+      resolvers: { Query: { row: () => ({ size: 1 }) } },
+    },
+  });
+  expect(briefly(await ask('{ row { name size } must }'))).toEqual({ data: null, errors: ['must: No must'] });
+});

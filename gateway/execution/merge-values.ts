@@ -1,7 +1,7 @@
 import { isJsonObject, type JsonObject, readOwn, writeOwn } from '../json/json-object.ts';
 import type { PlanField } from '../planning/plan.ts';
 import type { SubgraphError } from '../upstream/subgraph.ts';
-import { errorsBelow, Failure, withoutPaths } from './failure.ts';
+import { errorsBelow, Failure } from './failure.ts';
 
 /** Interfaces that some subgraph gives as a `__typename`, since it does not know the object's real type. */
 export type InterfaceObjects = ReadonlySet<string>;
@@ -59,12 +59,11 @@ export function failFields(
 /** One subgraph gave a value and another failed to add to it, so only what the second was to add is lost. */
 function failBelow(value: unknown, failure: Failure, interfaces: InterfaceObjects): unknown {
   const { errors, fields, isCollateral } = failure;
-  const causes = isCollateral ? withoutPaths(errors) : errors;
-  if (isJsonObject(value)) failFields(value, fields, causes, interfaces);
-  if (!Array.isArray(value) || fields.length === 0) return value;
-  // A null that climbed out of one item takes the list, as it would in one server. No other item is to blame.
-  if (causes.some(({ path }) => path.length > 0)) return failure;
-  for (const item of value) failBelow(item, new Failure(causes.slice(0, 1), fields), interfaces);
+  if (fields.length === 0 || !(isJsonObject(value) || Array.isArray(value))) return value;
+  // A null that climbed out of a sibling or of one item takes the whole value, as it would in one server.
+  if ((isCollateral || Array.isArray(value)) && errors.some(({ path }) => path.length > 0)) return failure;
+  if (isJsonObject(value)) failFields(value, fields, errors, interfaces);
+  else for (const item of value) failBelow(item, new Failure(errors.slice(0, 1), fields), interfaces);
   return value;
 }
 
