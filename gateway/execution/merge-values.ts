@@ -58,10 +58,10 @@ export function failFields(
 
 /** One subgraph gave a value and another failed to add to it, so only what the second was to add is lost. */
 function failBelow(value: unknown, failure: Failure, interfaces: InterfaceObjects): unknown {
-  const { errors, fields, isCollateral } = failure;
+  const { errors, fields } = failure;
   if (fields.length === 0 || !(isJsonObject(value) || Array.isArray(value))) return value;
-  // A null that climbed out of a sibling or of one item takes the whole value, as it would in one server.
-  if ((isCollateral || Array.isArray(value)) && errors.some(({ path }) => path.length > 0)) return failure;
+  // A null that climbed out of a field, an item or a sibling takes the whole value, as it would in one server.
+  if (errors.some(({ path }) => path.length > 0)) return failure;
   if (isJsonObject(value)) failFields(value, fields, errors, interfaces);
   else for (const item of value) failBelow(item, new Failure(errors.slice(0, 1), fields), interfaces);
   return value;
