@@ -10,7 +10,7 @@ import { type JsonObject, readOwn } from '../json/json-object.ts';
 import type { ShapeField } from '../operation/shape.ts';
 import type { SubgraphError } from '../upstream/subgraph.ts';
 import { dropInputErrors } from './drop-input-errors.ts';
-import { Failure, withoutPaths } from './failure.ts';
+import { errorsBelow, Failure, withoutPaths } from './failure.ts';
 import { TYPE_FAILURE } from './merge-values.ts';
 import { fieldsBelow, prefixPaths, type Rendering, toFieldError } from './rendering.ts';
 
@@ -36,7 +36,7 @@ export function renderIrregular(
 
   if (value instanceof Failure && !isNull) {
     if (value.isCollateral) reportCollateral(value, rendering, place, owner);
-    else reportOwn(value, rendering, place, segment);
+    else reportOwn(ownErrors(value, place), rendering, place, segment);
     // Rendering stops here, though it may be another field's error that nulled the object.
     if (value.beside && isNonNullType(type)) {
       const fatal = findFatal(value.beside, place, owner);
@@ -77,16 +77,22 @@ function renderScalar(value: unknown, type: GraphQLOutputType): string | undefin
   return type.name === 'Float' && digits && Number.isFinite(Number(digits)) ? digits : undefined;
 }
 
+/** A field's own errors, less those of inputs where another field's error explains why the object is lost. */
+function ownErrors({ errors, beside }: Failure, { field, siblings }: Place): SubgraphError[] {
+  if (!beside?.length) return errors;
+  const fromObject = errors.map((error) => ({ ...error, path: [field.slot, ...error.path] }));
+  return errorsBelow(dropInputErrors([...fromObject, ...beside], siblings), field.slot);
+}
+
 function reportOwn(
-  failure: Failure,
+  errors: SubgraphError[],
   rendering: Rendering,
   { field, type }: Place,
   segment: string | number,
 ): void {
   const first = rendering.errors.length;
   const below = fieldsBelow(field);
-  for (const error of dropInputErrors(failure.errors, below, type))
-    rendering.errors.push(toFieldError(error, below));
+  for (const error of dropInputErrors(errors, below, type)) rendering.errors.push(toFieldError(error, below));
   prefixPaths(rendering, first, segment, field);
 }
 
@@ -112,7 +118,7 @@ function reportCollateral(failure: Failure, rendering: Rendering, place: Place, 
   if (fatal.length === 0) {
     const unseen = failure.errors.filter(({ path: [slot] }) => !siblingAt(slot));
     const causes = withoutPaths(unseen.length > 0 ? unseen : failure.errors.slice(-1));
-    reportOwn(new Failure(causes, []), rendering, place, field.key);
+    reportOwn(causes, rendering, place, field.key);
   } else if (isNonNullType(field.type)) {
     // Rendering stops here, so the field at fault will not report for itself.
     for (const error of fatal) rendering.errors.push(toFieldError(error, siblings));

@@ -40,6 +40,8 @@ export interface PlanningGraph {
   requirements: Requirements;
 }
 
+// Past this many candidates the planner prunes by a heuristic. Its default of 10,000 takes seconds on small queries.
+const MAX_EVALUATED_PLANS = 64;
 const IMPLEMENTED_FEATURES = new Set(['core', 'join', 'tag', 'inaccessible', 'context', 'cost', 'cacheTag']);
 const ACCESS_FEATURES = new Set(['authenticated', 'requiresScopes', 'policy']);
 
@@ -66,6 +68,7 @@ function buildPlanningGraph(document: DocumentNode): PlanningGraph {
   const planner = new QueryPlanner(supergraph, {
     exposeDocumentNodeInFetchNode: true,
     reuseQueryFragments: false,
+    debug: { maxEvaluatedPlans: MAX_EVALUATED_PLANS },
   });
   const interfaceObjects = supergraph
     .subgraphs()
