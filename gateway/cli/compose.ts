@@ -1,3 +1,4 @@
+import { applyContract } from '../composition/apply-contract.ts';
 import { type Composition, composeSubgraphs } from '../composition/compose-subgraphs.ts';
 import { loadSubgraphs } from '../composition/load-subgraphs.ts';
 import { formatProblem, ProblemError } from '../config/problem.ts';
@@ -8,10 +9,27 @@ interface ComposeOptions {
   config: string;
   output?: string;
   format: 'plain' | 'json';
+  includeTag?: string[];
+  excludeTag?: string[];
 }
 
-export async function compose({ config, output, format }: ComposeOptions): Promise<void> {
-  const composition = await loadSubgraphs(config).then(composeSubgraphs, failedToLoad);
+export async function compose({
+  config,
+  output,
+  format,
+  includeTag = [],
+  excludeTag = [],
+}: ComposeOptions): Promise<void> {
+  const composition = await loadSubgraphs(config)
+    .then(composeSubgraphs)
+    .then((composed) => {
+      if (composed.supergraph === null || includeTag.length + excludeTag.length === 0) return composed;
+      return {
+        ...composed,
+        supergraph: applyContract(composed.supergraph, { include: includeTag, exclude: excludeTag }),
+      };
+    })
+    .catch(failedToLoad);
   const { supergraph, errors, hints } = composition;
   if (format === 'json') {
     await writeOutput(`${JSON.stringify(composition, null, 2)}\n`, supergraph === null ? undefined : output);

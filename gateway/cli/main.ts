@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
 import { WeftError } from '../config/weft-error.ts';
+import { collect, hostOption, portOption } from './options.ts';
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
@@ -14,23 +15,8 @@ const program = new Command('weft')
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 
-function parsePort(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
-  throw new InvalidArgumentError('Expected a number from 0 to 65535.');
-}
-
-/** Node reads an empty host as every interface, which an unset shell variable must not bring about. */
-function parseHost(text: string): string {
-  if (text.trim() !== '') return text;
-  throw new InvalidArgumentError('Expected an address such as 127.0.0.1 or 0.0.0.0.');
-}
-
-const port = new Option('--port <number>', 'the port to listen on; 0 picks a free one')
-  .argParser(parsePort)
-  .default(4000);
-const host = new Option('--host <address>', 'the address to listen on')
-  .argParser(parseHost)
-  .default('127.0.0.1');
+const port = portOption(4000);
+const host = hostOption();
 
 // Each command's code is imported when it runs, so that --help and usage errors are instant.
 program
@@ -60,6 +46,8 @@ program
   .description('compose subgraph schemas and print the supergraph')
   .option('--config <file>', 'the list of subgraphs; - reads stdin', 'supergraph.yaml')
   .option('--output <file>', 'write to this file, and only if composition succeeds')
+  .option('--include-tag <tag>', 'make a contract of only what has this @tag; may be repeated', collect)
+  .option('--exclude-tag <tag>', 'make a contract without what has this @tag; may be repeated', collect)
   .addOption(
     new Option('--format <format>', 'how to print the result').choices(['plain', 'json']).default('plain'),
   )
