@@ -1,4 +1,6 @@
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
@@ -7,7 +9,7 @@ export default defineConfig({
   test: {
     include: ['{gateway,services,scripts,tests}/**/*.test.ts'],
     exclude: ['**/*.stack.test.ts', '**/node_modules/**'],
-    env: { APOLLO_TELEMETRY_DISABLED: '1' },
+    env: { APOLLO_TELEMETRY_DISABLED: '1', XDG_CACHE_HOME: join(tmpdir(), 'weft-test-cache') },
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

@@ -9,6 +9,7 @@ import { createLogger } from './telemetry/create-logger.ts';
 import { createHandler } from './transport/create-handler.ts';
 import { type RunningServer, startServer } from './transport/start-server.ts';
 import { connectSubgraph } from './upstream/connect-subgraph.ts';
+import { countUsage } from './usage/count-usage.ts';
 
 export interface GatewayOptions {
   /** The text of a composed supergraph schema. */
@@ -39,8 +40,16 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
       throw new WeftError('The supergraph must be given as a string of SDL.');
     return loadGraph(supergraph, settings, (name, url) => connectSubgraph(name, url, settings, logger));
   };
-  const current = new CurrentGraph(await load(options.supergraph));
-  const handler = createHandler(createPipeline(current, logger), settings, logger);
+  const first = await load(options.supergraph);
+  // Only at the start: later, a subgraph may rightly be retired before its settings are.
+  const unknown = Object.keys(settings.subgraphs).find((name) => !first.subgraphs.has(name));
+  if (unknown !== undefined) {
+    await first.close();
+    throw new WeftError(`The config has settings for "${unknown}", but the supergraph has no such subgraph.`);
+  }
+  const current = new CurrentGraph(first);
+  const usage = countUsage(settings.usage, logger);
+  const handler = createHandler(createPipeline(current, logger, usage), settings, logger);
   const servers: RunningServer[] = [];
   let updates: Promise<unknown> = Promise.resolve();
   let closing: Promise<void> | undefined;
@@ -60,8 +69,10 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
       return update;
     },
     close() {
-      closing ??= Promise.all(servers.map((server) => server.drain(settings.shutdown.timeout))).then(() =>
-        current.close(),
+      closing ??= Promise.all(servers.map((server) => server.drain(settings.shutdown.timeout))).then(
+        async () => {
+          await Promise.all([current.close(), usage?.close()]);
+        },
       );
       return closing;
     },

@@ -1,14 +1,21 @@
 import { type DocumentNode, GraphQLError, Kind, parse, visit } from 'graphql';
-import { fetchText } from '../config/fetch-text.ts';
-import { displayUrl, isHttpUrl } from '../config/http-url.ts';
 import { locateOffset, ProblemError } from '../config/problem.ts';
-import { readText } from '../config/read-text.ts';
 import { WeftError } from '../config/weft-error.ts';
+import { openSource } from '../supergraph/supergraph-source.ts';
 
-/** Reads a supergraph from a file or a URL, and refuses what plainly is something else. */
-export async function readSupergraph(source: string): Promise<{ sdl: string; subgraphNames: string[] }> {
-  const name = isHttpUrl(source) ? displayUrl(source) : source;
-  const sdl = isHttpUrl(source) ? await download(source) : await readText(source);
+export interface SupergraphText {
+  sdl: string;
+  subgraphNames: string[];
+}
+
+/** Reads a supergraph from a file or a URL. */
+export async function readSupergraph(location: string): Promise<SupergraphText> {
+  const source = openSource(location);
+  return inspectSupergraph(source.name, (await source.read()) as string);
+}
+
+/** Refuses text that plainly is no supergraph. */
+export function inspectSupergraph(name: string, sdl: string): SupergraphText {
   const notComposed = `${name} is not a supergraph schema. Make one with: weft compose --output supergraph.graphql`;
   if (/\.ya?ml$/i.test(name) && /^subgraphs:/m.test(sdl)) throw new WeftError(notComposed);
   const subgraphNames = listSubgraphs(parseFile(name, sdl));
@@ -26,12 +33,6 @@ export function parseFile(file: string, text: string): DocumentNode {
     const locations = [locateOffset(file, text, error.positions?.[0] ?? 0)];
     throw new ProblemError([{ code: 'INVALID_GRAPHQL', message: error.message, locations }]);
   }
-}
-
-async function download(url: string): Promise<string> {
-  const { status, text } = await fetchText(url);
-  if (status !== 200) throw new WeftError(`Cannot fetch ${displayUrl(url)}: HTTP ${status}`);
-  return text;
 }
 
 /** The names given by `@join__graph`, whatever prefix the supergraph links the join specification under. */

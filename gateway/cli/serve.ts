@@ -1,9 +1,8 @@
-import { once } from 'node:events';
 import { resolveSettings } from '../config/gateway-config.ts';
 import { assertSubgraphsExist, loadGatewayConfig } from '../config/load-gateway-config.ts';
 import { createGateway } from '../create-gateway.ts';
 import { createLogger } from '../telemetry/create-logger.ts';
-import { readSupergraph } from './read-supergraph.ts';
+import { followSupergraph } from './follow-supergraph.ts';
 import { stopSignal } from './stop-signal.ts';
 
 interface ServeOptions {
@@ -22,16 +21,19 @@ export async function serve({
   ...options
 }: ServeOptions): Promise<void> {
   const configFile = options.config === undefined ? undefined : await loadGatewayConfig(options.config);
-  const { sdl, subgraphNames } = await readSupergraph(supergraph);
-  if (configFile) assertSubgraphsExist(configFile, subgraphNames);
   const config = { ...configFile?.input, ...(introspection && { introspection }) };
-  const logger = createLogger(resolveSettings(config).log.level);
-  const gateway = await createGateway({ supergraph: sdl, config, logger });
+  const settings = resolveSettings(config);
+  const logger = createLogger(settings.log.level);
+  const follower = followSupergraph(supergraph, settings.supergraph, logger);
+  const gateway = await follower.start(({ sdl, subgraphNames }) => {
+    if (configFile) assertSubgraphsExist(configFile, subgraphNames);
+    return createGateway({ supergraph: sdl, config, logger });
+  });
   const stop = stopSignal();
   try {
     const url = await gateway.listen({ port, host });
     logger.info({ url }, `Serving ${url}`);
-    if (!stop.aborted) await once(stop, 'abort');
+    await follower.follow(({ sdl }) => gateway.update(sdl), stop);
     logger.info(`Draining on ${stop.reason}`);
   } finally {
     await gateway.close();

@@ -1,5 +1,6 @@
-import { realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { realpath, stat, writeFile } from 'node:fs/promises';
 import { fileErrorReason } from '../config/read-text.ts';
+import { replaceFile } from '../config/replace-file.ts';
 import { WeftError } from '../config/weft-error.ts';
 
 /** Writes to stdout, or replaces a file in one step so that no reader ever sees half of it. */
@@ -12,15 +13,5 @@ export async function writeOutput(text: string, path?: string): Promise<void> {
     else await replaceFile(existing ? await realpath(path) : path, text, existing?.mode);
   } catch (cause) {
     throw new WeftError(`Cannot write ${path}: ${fileErrorReason(cause)}`, { cause });
-  }
-}
-
-async function replaceFile(path: string, text: string, mode: number | undefined): Promise<void> {
-  const draft = `${path}.${process.pid}.tmp`;
-  try {
-    await writeFile(draft, text, { mode });
-    await rename(draft, path);
-  } finally {
-    await rm(draft, { force: true });
   }
 }

@@ -9,19 +9,21 @@ interface TextRequest {
   headers?: Record<string, string>;
   /** Makes the request a POST. */
   body?: string;
+  ifNoneMatch?: string;
   signal?: AbortSignal;
 }
 
 /** One HTTP exchange off the hot path, bounded in time and size. */
 export async function fetchText(
   url: string,
-  { headers = {}, body, signal }: TextRequest = {},
-): Promise<{ status: number; text: string }> {
+  { headers = {}, body, ifNoneMatch, signal }: TextRequest = {},
+): Promise<{ status: number; text: string; etag: string | undefined }> {
   const { default: fetch, Headers } = await import('node-fetch');
   const timeout = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
   try {
     const target = new URL(url);
     const sent = new Headers(headers);
+    if (ifNoneMatch) sent.set('if-none-match', ifNoneMatch);
     if ((target.username || target.password) && !sent.has('authorization')) {
       const credentials = decodeURIComponent(`${target.username}:${target.password}`);
       sent.set('authorization', `Basic ${Buffer.from(credentials).toString('base64')}`);
@@ -37,7 +39,8 @@ export async function fetchText(
       redirect: Object.keys(headers).length > 0 ? 'manual' : 'follow',
     });
     const bytes = new Uint8Array(await response.arrayBuffer());
-    return { status: response.status, text: decodeText(bytes, 'its answer') };
+    const etag = response.headers.get('etag') ?? undefined;
+    return { status: response.status, text: decodeText(bytes, 'its answer'), etag };
   } catch (cause) {
     const reason = timeout.aborted ? `no answer in ${TIMEOUT_SECONDS} s` : describeFailure(cause);
     throw new WeftError(`Cannot fetch ${displayUrl(url)}: ${reason}`, { cause });

@@ -10,6 +10,8 @@ import { overrideLabels } from './sections/override-labels.ts';
 import { planning } from './sections/planning.ts';
 import { shutdown } from './sections/shutdown.ts';
 import { subgraphs } from './sections/subgraphs.ts';
+import { supergraph } from './sections/supergraph.ts';
+import { usage } from './sections/usage.ts';
 import { WeftError } from './weft-error.ts';
 
 export const gatewayConfig = z.strictObject({
@@ -23,6 +25,8 @@ export const gatewayConfig = z.strictObject({
   batching,
   compression,
   overrideLabels,
+  supergraph,
+  usage,
   subgraphs,
 });
 

@@ -21,6 +21,11 @@ export const duration = quantity(MILLISECONDS, 'expected a duration such as 250m
   { error: 'expected at most 24d' },
 );
 
+/** A duration between two runs of something. */
+export const interval = duration.refine((milliseconds) => milliseconds >= 10, {
+  error: 'expected at least 10ms',
+});
+
 /** "64MB" or "512KB", resolved to bytes. */
 export const size = quantity(BYTES, 'expected a size such as 512KB or 2MB').refine(
   (bytes) => bytes >= 1 && bytes <= 1024 * BYTES.GB,

@@ -6,18 +6,19 @@ import { RequestError } from '../operation/request-error.ts';
 import type { CurrentGraph } from '../supergraph/current-graph.ts';
 import type { Graph } from '../supergraph/load-graph.ts';
 import type { Caller } from '../upstream/subgraph.ts';
+import type { UsageCounter } from '../usage/count-usage.ts';
 import type { GraphQLRequest } from './graphql-request.ts';
 import type { Outcome } from './outcome.ts';
 
 /** The one way in for every transport. It never rejects. */
 export type Pipeline = (request: GraphQLRequest, caller: Caller) => Promise<Outcome>;
 
-export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline {
+export function createPipeline(current: CurrentGraph, logger: Logger, usage?: UsageCounter): Pipeline {
   return async (request, caller) => {
     const lease = current.acquire();
     if (!lease) return RequestError.of('SHUTTING_DOWN', 'The gateway is shutting down.', 503);
     try {
-      return await runRequest(lease.graph, request, caller);
+      return await runRequest(lease.graph, request, caller, usage);
     } catch (error) {
       if (error instanceof RequestError) return error;
       logger.error({ requestId: caller.requestId, err: error }, 'A request failed inside the gateway');
@@ -32,6 +33,7 @@ async function runRequest(
   { schema, operations, subgraphs }: Graph,
   request: GraphQLRequest,
   caller: Caller,
+  usage: UsageCounter | undefined,
 ): Promise<Outcome> {
   const operation = operations.parse(request.query, request.operationName);
   const kind = operation.definition.operation;
@@ -40,6 +42,7 @@ async function runRequest(
   }
   if (kind === 'subscription') throw RequestError.of('BAD_REQUEST', 'Weft does not serve subscriptions.');
 
+  usage?.count(schema, operation, caller.headers);
   const variables = coerceVariables(schema, operation, request.variables);
   const found = operations.compile(operation, variables);
   const compiled = found instanceof Promise ? await found : found;

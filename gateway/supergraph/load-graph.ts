@@ -1,6 +1,5 @@
 import { buildSchema, type GraphQLSchema } from 'graphql';
 import type { Settings } from '../config/gateway-config.ts';
-import { WeftError } from '../config/weft-error.ts';
 import { startPlanner } from '../planning/start-planner.ts';
 import type { Subgraph } from '../upstream/subgraph.ts';
 import { createOperationCache, type OperationCache } from './operation-cache.ts';
@@ -25,12 +24,6 @@ export async function loadGraph(supergraph: string, settings: Settings, connect:
   };
   try {
     for (const { name, url } of planner.summary.subgraphs) subgraphs.set(name, connect(name, url));
-    const unknown = Object.keys(settings.subgraphs).find((name) => !subgraphs.has(name));
-    if (unknown !== undefined) {
-      throw new WeftError(
-        `The config has settings for "${unknown}", but the supergraph has no such subgraph.`,
-      );
-    }
     const schema = buildSchema(planner.summary.apiSchema, { assumeValid: true, noLocation: true });
     return { schema, operations: createOperationCache(schema, planner, settings), subgraphs, close };
   } catch (error) {

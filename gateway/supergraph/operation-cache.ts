@@ -21,7 +21,8 @@ export interface OperationCache {
 export interface CachedOperation extends ParsedOperation {
   /** Stands for the text in further keys. */
   id: string;
-  characters: number;
+  /** Its bytes in memory, roughly. */
+  size: number;
   labels: LabelShare[];
 }
 
@@ -70,7 +71,7 @@ export function createOperationCache(
     if (found instanceof RequestError) throw found;
     const result = compileOperation(normalized, found.plan);
     // It keeps its syntax tree and its plan alive even when their own entries are gone.
-    const size = found.size + operation.characters * BYTES.text + result.characters * BYTES.code;
+    const size = found.size + operation.size + result.characters * BYTES.code;
     compiled.set(key, result, { size });
     return result;
   }
@@ -83,8 +84,13 @@ export function createOperationCache(
       if (!operation) {
         const fresh = parseOperation(schema, query, operationName, settings.introspection);
         const labels = labelsOf(fresh, planner.summary.overrideLabels, settings.overrideLabels);
-        operation = { ...fresh, id: String(parsedCount++), characters: query.length, labels };
-        parsed.set(key, operation, { size: BYTES.entry + key.length * BYTES.text });
+        operation = {
+          ...fresh,
+          id: String(parsedCount++),
+          size: BYTES.entry + key.length * BYTES.text,
+          labels,
+        };
+        parsed.set(key, operation, { size: operation.size });
       }
       return operation;
     },

@@ -1,0 +1,68 @@
+import type { Logger } from 'pino';
+import type { Settings } from '../config/gateway-config.ts';
+import { isHttpUrl } from '../config/http-url.ts';
+import { fileErrorReason } from '../config/read-text.ts';
+import { WeftError } from '../config/weft-error.ts';
+import { lastGoodPath, readLastGood, writeLastGood } from '../supergraph/last-good.ts';
+import { openSource, SourceRefused } from '../supergraph/supergraph-source.ts';
+import { inspectSupergraph, type SupergraphText } from './read-supergraph.ts';
+import { repeat } from './repeat.ts';
+
+export interface SupergraphFollower {
+  /** Loads the source, or else the last good supergraph from its URL. */
+  start<Loaded>(load: (supergraph: SupergraphText) => Promise<Loaded>): Promise<Loaded>;
+  /** Applies each new version until the signal aborts. One that fails is logged, and the old one stays. */
+  follow(apply: (supergraph: SupergraphText) => Promise<void>, signal: AbortSignal): Promise<void>;
+}
+
+const FILE_MILLISECONDS = 200;
+
+export function followSupergraph(
+  location: string,
+  settings: Settings['supergraph'],
+  logger: Logger,
+): SupergraphFollower {
+  const source = openSource(location);
+  const backup = isHttpUrl(location) ? lastGoodPath(location, settings.cacheDir) : undefined;
+  let lastTried: string | undefined;
+
+  async function use<Loaded>(
+    text: string,
+    load: (supergraph: SupergraphText) => Promise<Loaded>,
+  ): Promise<Loaded> {
+    lastTried = text;
+    const loaded = await load(inspectSupergraph(source.name, text));
+    if (backup) {
+      await writeLastGood(backup, text).catch((error) => {
+        logger.warn(
+          `Cannot keep the supergraph in ${backup}: ${fileErrorReason(error)}. Set supergraph.cacheDir.`,
+        );
+      });
+    }
+    return loaded;
+  }
+
+  return {
+    async start(load) {
+      try {
+        return await use((await source.read()) as string, load);
+      } catch (error) {
+        const mayFallBack = backup && error instanceof WeftError && !(error instanceof SourceRefused);
+        const lastGood = mayFallBack && (await readLastGood(backup));
+        if (!lastGood || lastGood === lastTried) throw error;
+        logger.warn(`Starting on the last good supergraph. ${error.message}`);
+        return use(lastGood, load);
+      }
+    },
+    follow(apply, signal) {
+      const check = async (): Promise<void> => {
+        const text = await source.read(signal);
+        if (text === undefined || text === lastTried) return;
+        await use(text, apply);
+        logger.info(`Loaded a new supergraph from ${source.name}`);
+      };
+      const report = (message: string): void => logger.error(`Keeping the last good supergraph. ${message}`);
+      return repeat(check, report, backup ? settings.pollInterval : FILE_MILLISECONDS, signal);
+    },
+  };
+}

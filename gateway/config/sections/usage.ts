@@ -1,0 +1,13 @@
+import { z } from 'zod';
+import { httpUrl } from '../http-url.ts';
+import { interval, size } from '../quantities.ts';
+
+export const usage = z
+  .strictObject({
+    file: z.string().min(1).optional().describe('A file to append counts to, for weft check --usage.'),
+    registry: httpUrl.optional().describe('The URL of a registry environment to report counts to.'),
+    flushInterval: interval.prefault('10s').describe('How often counts are written.'),
+    maxSize: size.prefault('16MB').describe('Bounds the counts that wait in memory.'),
+  })
+  .prefault({})
+  .describe('Counts of operations by client. Off unless a file or a registry is named.');

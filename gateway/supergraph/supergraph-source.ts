@@ -1,0 +1,64 @@
+import { stat } from 'node:fs/promises';
+import { fetchText } from '../config/fetch-text.ts';
+import { displayUrl, isHttpUrl } from '../config/http-url.ts';
+import { readText } from '../config/read-text.ts';
+import { registryHeaders } from '../config/registry-auth.ts';
+import { WeftError } from '../config/weft-error.ts';
+
+/** A file or a URL that holds a supergraph. */
+export interface SupergraphSource {
+  /** Fit for messages. */
+  name: string;
+  /** Gives the text, or undefined if it cannot have changed since the last call. Rejects with a `WeftError`. */
+  read(signal?: AbortSignal): Promise<string | undefined>;
+}
+
+/** The server answered, and the fault is the caller's: a wrong address or token. */
+export class SourceRefused extends WeftError {}
+
+export function openSource(location: string): SupergraphSource {
+  return isHttpUrl(location) ? urlSource(location) : fileSource(location);
+}
+
+function urlSource(url: string): SupergraphSource {
+  const name = displayUrl(url);
+  let lastTag: string | undefined;
+  return {
+    name,
+    async read(signal) {
+      const { status, text, etag } = await fetchText(url, {
+        headers: registryHeaders(),
+        ifNoneMatch: lastTag,
+        signal,
+      });
+      if (status === 304 && lastTag) return undefined;
+      if (status !== 200) {
+        const hint =
+          status === 401 || status === 403 ? '. Is WEFT_REGISTRY_TOKEN set to a token of this registry?' : '';
+        const Failure = [401, 403, 404].includes(status) ? SourceRefused : WeftError;
+        throw new Failure(`Cannot fetch ${name}: HTTP ${status}${hint}`);
+      }
+      lastTag = etag;
+      return text;
+    },
+  };
+}
+
+/** `stat` follows links, so a rename or a swapped symlink shows as another inode, on any file system. */
+function fileSource(path: string): SupergraphSource {
+  let lastStamp: string | undefined;
+  return {
+    name: path,
+    async read() {
+      const stats = await stat(path, { bigint: true }).catch(() => undefined);
+      const isStream = path === '-' || (stats !== undefined && !stats.isFile());
+      const stamp = isStream
+        ? 'read once'
+        : stats && `${stats.dev} ${stats.ino} ${stats.size} ${stats.ctimeNs}`;
+      if (stamp !== undefined && stamp === lastStamp) return undefined;
+      const text = await readText(path);
+      lastStamp = stamp;
+      return text;
+    },
+  };
+}

@@ -1,0 +1,33 @@
+import { appendFile } from 'node:fs/promises';
+import { fetchText } from '../config/fetch-text.ts';
+import type { Settings } from '../config/gateway-config.ts';
+import { displayUrl } from '../config/http-url.ts';
+import { fileErrorReason } from '../config/read-text.ts';
+import { registryHeaders } from '../config/registry-auth.ts';
+import { WeftError } from '../config/weft-error.ts';
+import type { UsageRecord } from './usage-record.ts';
+
+/** Rejects with a `WeftError` if the records were not stored. */
+export type UsageSink = (records: UsageRecord[], signal: AbortSignal) => Promise<void>;
+
+export function usageSinks({ file, registry }: Settings['usage']): UsageSink[] {
+  return [...(file ? [fileSink(file)] : []), ...(registry ? [registrySink(registry)] : [])];
+}
+
+function fileSink(path: string): UsageSink {
+  // Each write starts a line, so that one which a crash cut off cannot run into the next.
+  return (records) =>
+    appendFile(path, `\n${records.map((record) => JSON.stringify(record)).join('\n')}\n`).catch((cause) => {
+      throw new WeftError(`Cannot write ${path}: ${fileErrorReason(cause)}`, { cause });
+    });
+}
+
+function registrySink(environment: string): UsageSink {
+  const url = new URL(environment);
+  url.pathname = `${url.pathname.replace(/\/$/, '')}/usage`;
+  return async (records, signal) => {
+    const headers = { 'content-type': 'application/json', ...registryHeaders() };
+    const { status } = await fetchText(url.href, { headers, body: JSON.stringify({ records }), signal });
+    if (status >= 300) throw new WeftError(`Cannot report to ${displayUrl(url.href)}: HTTP ${status}`);
+  };
+}
