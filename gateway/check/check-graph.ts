@@ -1,0 +1,80 @@
+import type { SubgraphSource } from '../composition/subgraph-source.ts';
+import type { Problem } from '../config/problem.ts';
+import { type Change, type CheckReport, type LintLevel, REPORT_VERSION } from './check-report.ts';
+import { diffAccess } from './diff-access.ts';
+import { diffSchemas } from './diff-schemas.ts';
+import { type Definition, indexDefinitions } from './index-definitions.ts';
+import { countRequests, type KnownOperation } from './known-operation.ts';
+import { lintDefinitions } from './lint-definitions.ts';
+import { matchOperations } from './match-operations.ts';
+import { readGraph } from './read-graph.ts';
+import { traceChange } from './trace-change.ts';
+
+export type { CheckReport };
+
+export interface CheckInput {
+  /** The supergraph that clients use now. With none, nothing can break. */
+  baseline: string | undefined;
+  proposed: { supergraph: string; subgraphs: SubgraphSource[] };
+  /** Without them, every breaking change fails. */
+  operations?: KnownOperation[];
+  /** The ids of breaking changes to let through. */
+  accepted?: string[];
+  lint?: LintLevel;
+  /** The names of the subgraphs to lint. By default, all. */
+  linted?: string[];
+}
+
+const ORDER = ['failed', 'accepted', 'unused', 'dangerous', 'safe'];
+
+/** Judges a composed graph against the one before it, with no files and no network. */
+export function checkGraph(input: CheckInput): CheckReport {
+  const { proposed, operations, accepted = [], lint = 'warn' } = input;
+  const index = indexDefinitions(proposed.subgraphs);
+  const { changes, warnings } = compare(input, index);
+  const unneeded = accepted
+    .filter((id) => !changes.some((change) => change.id === id && change.status === 'accepted'))
+    .map((id) => ({
+      code: 'ACCEPTANCE_UNUSED',
+      message: `${id} is accepted, but is no breaking change here.`,
+      locations: [],
+    }));
+  const linted = input.linted ?? proposed.subgraphs.map(({ name }) => name);
+  const findings = lint === 'off' ? [] : [...lintDefinitions(index, linted)];
+  const errors = lint === 'error' ? findings : [];
+  return {
+    version: REPORT_VERSION,
+    passed: errors.length === 0 && changes.every(({ status }) => status !== 'failed'),
+    operationCount: operations?.length ?? null,
+    changes,
+    errors,
+    warnings: [...warnings, ...unneeded, ...(lint === 'warn' ? findings : [])],
+  };
+}
+
+function compare(
+  { baseline, proposed, operations, accepted = [] }: CheckInput,
+  index: Map<string, Definition[]>,
+): { changes: Change[]; warnings: Problem[] } {
+  if (baseline === undefined) return { changes: [], warnings: [] };
+  const old = readGraph(baseline, 'The baseline');
+  const next = baseline === proposed.supergraph ? old : readGraph(proposed.supergraph, 'The new graph');
+  const differences = [...diffSchemas(old.api, next.api), ...diffAccess(old, next)];
+  const { hits, warnings } = matchOperations(old.api, next.api, differences, operations ?? []);
+  const changes = [...hits].map(([{ code, coordinate, severity, message }, hit]): Change => {
+    const id = `${code} ${coordinate}`;
+    let status: Change['status'] = operations && hit.length === 0 ? 'unused' : 'failed';
+    if (accepted.includes(id)) status = 'accepted';
+    if (severity !== 'breaking') status = 'passed';
+    const affected = (severity === 'safe' ? [] : hit)
+      .map(({ name, location, clients }) => ({ name, location, clients }))
+      .sort((a, b) => countRequests(b) - countRequests(a));
+    const trace =
+      code === 'OPERATION_INVALID'
+        ? { subgraphs: [], locations: hit.flatMap(({ location }) => location ?? []) }
+        : traceChange(coordinate, old, index, proposed.subgraphs);
+    return { id, code, coordinate, severity, status, message, ...trace, operations: affected };
+  });
+  const rank = ({ status, severity }: Change) => ORDER.indexOf(status === 'passed' ? severity : status);
+  return { changes: changes.sort((a, b) => rank(a) - rank(b)), warnings };
+}

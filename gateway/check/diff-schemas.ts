@@ -1,0 +1,132 @@
+import {
+  type GraphQLEnumType,
+  type GraphQLInterfaceType,
+  type GraphQLNamedType,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+  isEnumType,
+  isInputObjectType,
+  isIntrospectionType,
+  isObjectType,
+  isSpecifiedScalarType,
+  isUnionType,
+  OperationTypeNode,
+} from 'graphql';
+import { diffInputs } from './diff-inputs.ts';
+import { type Difference, diffDocumentation, difference, pairByName } from './difference.ts';
+import { isNarrower } from './is-narrower.ts';
+import { use } from './use.ts';
+
+type TypeWithFields = GraphQLObjectType | GraphQLInterfaceType;
+
+/** Every difference between two API schemas, each with the uses that it disturbs. */
+export function* diffSchemas(old: GraphQLSchema, next: GraphQLSchema): Generator<Difference> {
+  for (const operation of Object.values(OperationTypeNode)) {
+    const root = old.getRootType(operation)?.name;
+    if (root && next.getType(root) && next.getRootType(operation)?.name !== root)
+      yield difference('breaking', 'ROOT_TYPE_CHANGED', root, `is no longer the ${operation} type`, [root]);
+  }
+  for (const [name, before, after] of pairByName(ownTypes(old), ownTypes(next))) {
+    if (!after) yield difference('breaking', 'TYPE_REMOVED', name, 'was removed', [use.of(name)]);
+    else if (!before) yield difference('safe', 'TYPE_ADDED', name, 'was added');
+    else if (before.constructor !== after.constructor)
+      yield difference('breaking', 'TYPE_KIND_CHANGED', name, 'became another kind of type', [use.of(name)]);
+    else yield* diffType(before, after);
+  }
+  for (const [name, before, after] of pairByName(old.getDirectives(), next.getDirectives())) {
+    const at = `@${name}`;
+    if (!after) yield difference('breaking', 'DIRECTIVE_REMOVED', at, 'was removed', [use.of(at)]);
+    else if (!before) yield difference('safe', 'DIRECTIVE_ADDED', at, 'was added');
+    else {
+      const lost: string[] = before.locations.filter((location) => !after.locations.includes(location));
+      if (before.isRepeatable && !after.isRepeatable) lost.push('repeatable');
+      if (lost.length > 0)
+        yield difference('breaking', 'DIRECTIVE_RESTRICTED', at, `lost ${lost.join(', ')}`, [use.of(at)]);
+      yield* diffInputs('ARGUMENT', [at], before.args, after.args);
+    }
+  }
+}
+
+function ownTypes(schema: GraphQLSchema): GraphQLNamedType[] {
+  const types = Object.values(schema.getTypeMap());
+  return types.filter((type) => !isIntrospectionType(type) && !isSpecifiedScalarType(type));
+}
+
+function* diffType(before: GraphQLNamedType, after: GraphQLNamedType): Generator<Difference> {
+  const { name } = before;
+  yield* diffDocumentation(name, before, after);
+  if ('getInterfaces' in before && 'getInterfaces' in after) {
+    yield* diffInterfaces(before, after);
+    yield* diffFields(before, after);
+  } else if (isEnumType(before) && isEnumType(after)) {
+    yield* diffValues(before, after);
+  } else if (isInputObjectType(before) && isInputObjectType(after)) {
+    if (after.isOneOf && !before.isOneOf)
+      yield difference('breaking', 'ONE_OF_ADDED', name, 'now takes exactly one field', [use.of(name)]);
+    yield* diffInputs(
+      'INPUT_FIELD',
+      [name],
+      Object.values(before.getFields()),
+      Object.values(after.getFields()),
+    );
+  } else if (isUnionType(before) && isUnionType(after)) {
+    for (const [member, was, is] of pairByName(before.getTypes(), after.getTypes())) {
+      const at = `${name}.${member}`;
+      if (!is)
+        yield difference('breaking', 'UNION_MEMBER_REMOVED', at, 'left the union', [
+          use.membership(name, member),
+        ]);
+      if (!was)
+        yield difference('dangerous', 'UNION_MEMBER_ADDED', at, 'joined the union', [use.receiving(name)]);
+    }
+  }
+}
+
+function* diffInterfaces(before: TypeWithFields, after: TypeWithFields): Generator<Difference> {
+  for (const [parent, was, is] of pairByName(before.getInterfaces(), after.getInterfaces())) {
+    if (was && is) continue;
+    const found = is
+      ? difference('dangerous', 'INTERFACE_ADDED', before.name, `now implements ${parent}`, [
+          use.receiving(parent),
+        ])
+      : difference('breaking', 'INTERFACE_REMOVED', before.name, `no longer implements ${parent}`, [
+          use.membership(parent, before.name),
+          ...(isObjectType(before) ? [use.fieldsOf(parent)] : []),
+        ]);
+    yield { ...found, coordinate: `${before.name}&${parent}` };
+  }
+}
+
+function* diffFields(old: TypeWithFields, next: TypeWithFields): Generator<Difference> {
+  const pairs = pairByName(Object.values(old.getFields()), Object.values(next.getFields()));
+  for (const [name, before, after] of pairs) {
+    const at = `${old.name}.${name}`;
+    const parents = old.getInterfaces().filter((parent) => name in parent.getFields());
+    const places = [at, ...parents.map((parent) => `${parent.name}.${name}`)];
+    if (!after) yield difference('breaking', 'FIELD_REMOVED', at, 'was removed', places.map(use.of));
+    else if (!before) yield difference('safe', 'FIELD_ADDED', at, 'was added');
+    else {
+      if (String(before.type) !== String(after.type)) {
+        const severity = isNarrower(after.type, before.type) ? 'safe' : 'breaking';
+        const predicate = `changed type from ${before.type} to ${after.type}`;
+        yield difference(severity, 'FIELD_TYPE_CHANGED', at, predicate, places.map(use.of));
+      }
+      yield* diffInputs('ARGUMENT', places, before.args, after.args);
+      yield* diffDocumentation(at, before, after);
+    }
+  }
+}
+
+function* diffValues(old: GraphQLEnumType, next: GraphQLEnumType): Generator<Difference> {
+  for (const [name, before, after] of pairByName(old.getValues(), next.getValues())) {
+    const at = `${old.name}.${name}`;
+    if (!after)
+      yield difference('breaking', 'ENUM_VALUE_REMOVED', at, 'was removed', [
+        use.of(at),
+        use.whole(old.name),
+      ]);
+    else if (!before)
+      yield difference('dangerous', 'ENUM_VALUE_ADDED', at, 'was added', [use.receiving(old.name)]);
+    else yield* diffDocumentation(at, before, after);
+  }
+}
