@@ -18,6 +18,8 @@ ENV NODE_ENV=production HOST=0.0.0.0
 # The shop's packages are development dependencies, which keeps them out of the gateway's npm package.
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist/services dist/services
+# The shop opens its database with the registry's code.
+COPY --from=build /app/dist/gateway dist/gateway
 COPY services services
 USER node
 

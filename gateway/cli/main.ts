@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { WeftError } from '../config/weft-error.ts';
+import { defineRegistry } from './define-registry.ts';
 import { collect, hostOption, portOption } from './options.ts';
 
 const FAILED = 1;
@@ -60,6 +61,8 @@ program
   .requiredOption('--supergraph <file|url>', 'the supergraph schema')
   .option('--operation-name <name>', 'which operation, when the document has several')
   .action(async (file, options) => (await import('./plan.ts')).plan(file, options));
+
+defineRegistry(program);
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

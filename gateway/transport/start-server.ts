@@ -1,8 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
-import { type AddressInfo, isIPv6 } from 'node:net';
-import { WeftError } from '../config/weft-error.ts';
 import type { Handler } from './create-handler.ts';
+import { listen } from './listen.ts';
 
 export interface RunningServer {
   url: string;
@@ -13,13 +12,6 @@ export interface RunningServer {
 // Longer than the idle timeout of common load balancers, so that they close a connection before the gateway does.
 const KEEP_ALIVE_MILLISECONDS = 75_000;
 const SWEEP_MILLISECONDS = 50;
-
-const LISTEN_FAILURES: Record<string, string> = {
-  EADDRINUSE: 'the port is in use',
-  EACCES: 'permission denied',
-  EADDRNOTAVAIL: 'this machine has no such address',
-  ENOTFOUND: 'no such host',
-};
 
 export async function startServer(handler: Handler, port: number, host: string): Promise<RunningServer> {
   let isDraining = false;
@@ -32,14 +24,10 @@ export async function startServer(handler: Handler, port: number, host: string):
       sendJson(response, isDraining ? 503 : 200, { status: isDraining ? 'draining' : 'ready' });
     else sendJson(response, 404, { errors: [{ message: 'Not found. GraphQL is at /graphql.' }] });
   });
-  const authority = isIPv6(host) ? `[${host}]` : host;
-  await once(server.listen(port, host), 'listening').catch((cause: NodeJS.ErrnoException) => {
-    const reason = LISTEN_FAILURES[cause.code ?? ''] ?? cause.message;
-    throw new WeftError(`Cannot listen on ${authority}:${port}: ${reason}.`, { cause });
-  });
+  const origin = await listen(server, port, host);
 
   return {
-    url: `http://${authority}:${(server.address() as AddressInfo).port}/graphql`,
+    url: `${origin}/graphql`,
     async drain(timeout) {
       isDraining = true;
       // `close` ends only the connections that are idle at that moment.

@@ -12,7 +12,7 @@ export function pglitePool(pglite: PGlite): PostgresPool {
 
   function connect(): Promise<PostgresPoolClient> {
     return new Promise((lend) => {
-      // The cast leaves out the overload for cursors, which the shop does not use.
+      // The cast leaves out the overload for cursors, which nothing here uses.
       lastTurn = lastTurn.then(
         () => new Promise((release) => lend({ query, release: () => release() } as PostgresPoolClient)),
       );

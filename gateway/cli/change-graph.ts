@@ -1,0 +1,84 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { readText } from '../config/read-text.ts';
+import { WeftError } from '../config/weft-error.ts';
+import type { Outcome } from '../registry/change-queue.ts';
+import { callRegistry } from './call-registry.ts';
+
+interface ChangeOptions {
+  registry: string;
+  author?: string;
+  commit?: string;
+}
+
+interface SubgraphOptions extends ChangeOptions {
+  subgraph: string[];
+  accept?: string;
+}
+
+export async function publish(
+  options: SubgraphOptions & { schema: string[]; url?: string[] },
+): Promise<void> {
+  const { subgraph: names, schema: files, url: urls } = options;
+  if (files.length !== names.length) throw new WeftError('Give one --schema for each --subgraph.');
+  if (urls && urls.length !== names.length)
+    throw new WeftError('Give one --url for each --subgraph, or none.');
+  const subgraphs = await Promise.all(
+    files.map(async (file, index) => ({
+      name: names[index],
+      url: urls?.[index],
+      file,
+      sdl: await readText(file),
+    })),
+  );
+  await change(options, 'POST', 'publish', { subgraphs, accepted: await acceptedIn(options) });
+}
+
+export async function retire(options: SubgraphOptions): Promise<void> {
+  await change(options, 'POST', 'retire', {
+    subgraphs: options.subgraph,
+    accepted: await acceptedIn(options),
+  });
+}
+
+export function rollback(options: ChangeOptions & { to: number }): Promise<void> {
+  return change(options, 'POST', 'rollback', { to: options.to });
+}
+
+export function setContract(
+  name: string,
+  options: ChangeOptions & { includeTag?: string[]; excludeTag?: string[] },
+): Promise<void> {
+  const tags = { include: options.includeTag, exclude: options.excludeTag };
+  return change(options, 'PUT', `contracts/${encodeURIComponent(name)}`, tags);
+}
+
+export function removeContract(name: string, options: ChangeOptions): Promise<void> {
+  return change(options, 'DELETE', `contracts/${encodeURIComponent(name)}`, {});
+}
+
+async function change(
+  options: ChangeOptions,
+  method: 'POST' | 'PUT' | 'DELETE',
+  path: string,
+  body: object,
+): Promise<void> {
+  const author = options.author ?? (await git('config', 'user.name'));
+  const commit = options.commit ?? (await git('rev-parse', '--verify', 'HEAD'));
+  const outcome = await callRegistry<Outcome>(options.registry, method, path, { ...body, author, commit });
+  if (outcome.report) console.error(outcome.report.trimEnd());
+  const held = Object.entries(outcome.subgraphs).map(([name, version]) => `${name}@${version}`);
+  console.log(`${outcome.changed ? '' : 'No change. '}Version ${outcome.version}: ${held.join(' ')}`);
+}
+
+async function acceptedIn({ accept }: SubgraphOptions): Promise<string[]> {
+  return accept === undefined ? [] : (await import('../check/read-accepted.ts')).readAccepted(accept);
+}
+
+/** Undefined outside a repository, or with no git. */
+function git(...args: string[]): Promise<string | undefined> {
+  return promisify(execFile)('git', args).then(
+    ({ stdout }) => stdout.trim(),
+    () => undefined,
+  );
+}

@@ -1,0 +1,35 @@
+import { once } from 'node:events';
+import { WeftError } from '../config/weft-error.ts';
+import { startRegistry } from '../registry/start-registry.ts';
+import { openDatabase } from '../store/open-database.ts';
+import { createLogger } from '../telemetry/create-logger.ts';
+import { stopSignal } from './stop-signal.ts';
+
+interface RegistryOptions {
+  port: number;
+  host: string;
+  data: string;
+  databaseUrl?: string;
+  usageDays: number;
+}
+
+export async function registry({ data, databaseUrl, ...options }: RegistryOptions): Promise<void> {
+  const adminToken = process.env.WEFT_REGISTRY_ADMIN_TOKEN?.trim() ?? '';
+  if (!/^[!-~]{16,}$/.test(adminToken)) {
+    throw new WeftError(
+      'Set WEFT_REGISTRY_ADMIN_TOKEN to a secret of at least 16 ASCII characters with no spaces, such as the output of `openssl rand -hex 32`.',
+    );
+  }
+  const logger = createLogger('info');
+  const db = await openDatabase(databaseUrl, data, logger);
+  try {
+    const { url, close } = await startRegistry({ ...options, db, adminToken, logger });
+    const stop = stopSignal();
+    logger.info({ url }, `Serving ${url}`);
+    await once(stop, 'abort');
+    logger.info(`Draining on ${stop.reason}`);
+    await close();
+  } finally {
+    await db.destroy();
+  }
+}

@@ -1,0 +1,71 @@
+import { checkGraph } from '../check/check-graph.ts';
+import { formatPlain } from '../check/format-plain.ts';
+import { operationsFromUsage } from '../check/operations-from-usage.ts';
+import { applyContract } from '../composition/apply-contract.ts';
+import { composeSubgraphs } from '../composition/compose-subgraphs.ts';
+import type { SubgraphSource } from '../composition/subgraph-source.ts';
+import { locateOffset, ProblemError } from '../config/problem.ts';
+import { WeftError } from '../config/weft-error.ts';
+import type { UsageRecord } from '../usage/usage-record.ts';
+import type { StoredContract, Subgraph } from './graph-state.ts';
+
+export interface BuildJob {
+  subgraphs: Subgraph[];
+  contracts: StoredContract[];
+  /** Given when the subgraphs are composed already. */
+  supergraph?: string;
+  check?: { baseline: string; usage: UsageRecord[]; accepted: string[] };
+}
+
+export interface BuiltGraph {
+  supergraph: string;
+  contracts: Required<StoredContract>[];
+  report?: string;
+}
+
+/** Composes, checks and derives the contracts. Throws a `WeftError` that says why the graph must not be served. */
+export function buildGraph(job: BuildJob): BuiltGraph {
+  const subgraphs = job.subgraphs.map(toSource);
+  const supergraph = job.supergraph ?? compose(subgraphs);
+  const operations = job.check?.usage.length ? operationsFromUsage(job.check.usage) : undefined;
+
+  function check(baseline: string | undefined, proposed: string): string | undefined {
+    if (!job.check || baseline === undefined) return undefined;
+    const { accepted } = job.check;
+    const report = checkGraph({
+      baseline,
+      proposed: { supergraph: proposed, subgraphs },
+      operations,
+      accepted,
+    });
+    if (report.passed) return formatPlain(report);
+    const why = operations
+      ? ''
+      : '\nThis environment has no recorded usage, so every breaking change is refused.';
+    throw new WeftError(formatPlain(report).trimEnd() + why);
+  }
+
+  const report = check(job.check?.baseline, supergraph);
+  const contracts = job.contracts.map(({ name, tags, supergraph: before }) => {
+    try {
+      const derived = applyContract(supergraph, tags);
+      // Moving a tag can break a contract's clients and leave the whole API as it was.
+      if (derived !== before) check(before, derived);
+      return { name, tags, supergraph: derived };
+    } catch (error) {
+      throw error instanceof WeftError ? new WeftError(`In the contract ${name}:\n${error.message}`) : error;
+    }
+  });
+  return { supergraph, contracts, report };
+}
+
+function toSource({ name, url, sdl, version, file }: Subgraph): SubgraphSource {
+  const label = file ?? (version === undefined ? name : `${name}@${version}`);
+  return { name, url, sdl, locate: (offset) => locateOffset(label, sdl, offset) };
+}
+
+function compose(subgraphs: SubgraphSource[]): string {
+  const { supergraph, errors } = composeSubgraphs({ subgraphs });
+  if (supergraph === null) throw new ProblemError(errors);
+  return supergraph;
+}

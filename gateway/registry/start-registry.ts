@@ -1,0 +1,87 @@
+import { once } from 'node:events';
+import { createServer, type ServerResponse } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import { RequestError } from '../operation/request-error.ts';
+import { listen } from '../transport/listen.ts';
+import { answerRequest } from './answer-request.ts';
+import type { Answer, Registry } from './call.ts';
+import { ChangeQueue } from './change-queue.ts';
+import { migrate } from './migrate.ts';
+import { Refusal } from './refusal.ts';
+import { forgetUsage } from './usage.ts';
+import { deliverWebhooks } from './webhooks.ts';
+
+const WEBHOOK_MILLISECONDS = 1000;
+const RETENTION_MILLISECONDS = 3_600_000;
+const DRAIN_MILLISECONDS = 30_000;
+
+interface RegistryOptions extends Omit<Registry, 'changes'> {
+  port: number;
+  host: string;
+  logger: Logger;
+}
+
+export async function startRegistry({
+  port,
+  host,
+  logger,
+  ...options
+}: RegistryOptions): Promise<{ url: string; close(): Promise<void> }> {
+  const { db, usageDays } = options;
+  await migrate(db);
+  const registry = { ...options, changes: new ChangeQueue(db, usageDays) };
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  const server = createServer(async (request, response) => {
+    const answer = await answerRequest(registry, request).catch((error) => describeFailure(error, logger));
+    if (signal.aborted) response.setHeader('connection', 'close');
+    send(response, answer);
+  });
+  const url = await listen(server, port, host);
+
+  async function repeat(milliseconds: number, chore: () => Promise<void>): Promise<void> {
+    while (!signal.aborted) {
+      await chore().catch((error: Error) => logger.warn(`Background work failed: ${error.message}`));
+      await sleep(milliseconds, undefined, { signal }).catch(() => {});
+    }
+  }
+  const chores = [
+    repeat(WEBHOOK_MILLISECONDS, () => deliverWebhooks(db, logger, signal)),
+    repeat(RETENTION_MILLISECONDS, () => forgetUsage(db, usageDays)),
+  ];
+
+  return {
+    url,
+    async close() {
+      stopping.abort();
+      const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MILLISECONDS);
+      await Promise.all([once(server.close(), 'close'), ...chores]);
+      clearTimeout(deadline);
+      await registry.changes.close();
+    },
+  };
+}
+
+function describeFailure(error: unknown, logger: Logger): Answer {
+  if (error instanceof RequestError)
+    return { status: error.status, headers: error.headers, json: { error: error.message } };
+  if (error instanceof Refusal) {
+    const headers = error.status === 401 ? { 'www-authenticate': 'Bearer' } : undefined;
+    return { status: error.status, headers, json: { error: error.message } };
+  }
+  logger.error({ err: error }, 'A request failed');
+  return { status: 500, json: { error: 'The registry failed. Its log says why.' } };
+}
+
+function send(response: ServerResponse, { status = 200, headers, json, text }: Answer): void {
+  const body = json ? JSON.stringify(json) : text;
+  const type = body && { 'content-type': `${json ? 'application/json' : 'text/plain'}; charset=utf-8` };
+  response.writeHead(status, {
+    ...type,
+    'cache-control': 'no-store',
+    'x-content-type-options': 'nosniff',
+    ...headers,
+  });
+  response.end(body);
+}
