@@ -18,7 +18,7 @@ export function defineRegistry(program: Command): void {
       '--data <folder>',
       'where to keep the database when there is no PostgreSQL',
       parseFolder,
-      '.weft/registry',
+      '.data/registry',
     )
     .addOption(new Option('--database-url <url>', 'a PostgreSQL database').env('DATABASE_URL'))
     .option('--usage-days <number>', 'how long usage is kept and checked against', upTo(MAX_USAGE_DAYS), 30)
