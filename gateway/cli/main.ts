@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { WeftError } from '../config/weft-error.ts';
+import { defineCheck } from './define-check.ts';
 import { defineRegistry } from './define-registry.ts';
 import { collect, hostOption, portOption } from './options.ts';
 
@@ -53,6 +54,8 @@ program
     new Option('--format <format>', 'how to print the result').choices(['plain', 'json']).default('plain'),
   )
   .action(async (options) => (await import('./compose.ts')).compose(options));
+
+defineCheck(program);
 
 program
   .command('plan')

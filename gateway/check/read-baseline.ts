@@ -1,0 +1,35 @@
+import { composeSubgraphs } from '../composition/compose-subgraphs.ts';
+import { loadSubgraphs } from '../composition/load-subgraphs.ts';
+import type { CompositionInput } from '../composition/subgraph-source.ts';
+import { isHttpUrl } from '../config/http-url.ts';
+import { formatProblem } from '../config/problem.ts';
+import { readText } from '../config/read-text.ts';
+import { WeftError } from '../config/weft-error.ts';
+import { readFromGit } from './read-from-git.ts';
+import { fetchSubgraphs, fetchSupergraph } from './read-from-registry.ts';
+
+export interface Baseline {
+  /** Undefined for a registry environment with nothing published. */
+  supergraph: string | undefined;
+  /** The schemas that the teams have published. */
+  published(): Promise<CompositionInput>;
+}
+
+/** Reads a supergraph file, `git:REF` or a registry environment. */
+export async function readBaseline(against: string, config: string): Promise<Baseline> {
+  if (isHttpUrl(against)) {
+    return {
+      supergraph: await fetchSupergraph(against),
+      published: async () => ({ subgraphs: await fetchSubgraphs(against) }),
+    };
+  }
+  if (!against.startsWith('git:')) {
+    // A supergraph does not hold its subgraphs as they were written.
+    return { supergraph: await readText(against), published: () => loadSubgraphs(config) };
+  }
+  const input = await readFromGit(against.slice('git:'.length), config);
+  const { supergraph, errors } = composeSubgraphs(input);
+  if (supergraph === null)
+    throw new WeftError(`The baseline ${against} does not compose.\n${errors.map(formatProblem).join('\n')}`);
+  return { supergraph, published: async () => input };
+}

@@ -1,0 +1,113 @@
+import { checkGraph } from '../check/check-graph.ts';
+import { type CheckReport, type LintLevel, REPORT_VERSION } from '../check/check-report.ts';
+import { formatGithub } from '../check/format-github.ts';
+import { formatMarkdown } from '../check/format-markdown.ts';
+import { formatPlain } from '../check/format-plain.ts';
+import type { KnownOperation } from '../check/known-operation.ts';
+import { operationsFromUsage } from '../check/operations-from-usage.ts';
+import { readAccepted } from '../check/read-accepted.ts';
+import { readBaseline } from '../check/read-baseline.ts';
+import { fetchUsage } from '../check/read-from-registry.ts';
+import { readOperations } from '../check/read-operations.ts';
+import { composeSubgraphs } from '../composition/compose-subgraphs.ts';
+import { loadSubgraphs } from '../composition/load-subgraphs.ts';
+import type { CompositionInput } from '../composition/subgraph-source.ts';
+import { displayUrl, isHttpUrl } from '../config/http-url.ts';
+import { locateOffset, ProblemError } from '../config/problem.ts';
+import { readText } from '../config/read-text.ts';
+import { WeftError } from '../config/weft-error.ts';
+import { readUsageFile } from '../usage/read-usage-file.ts';
+import { addUsage, type UsageRecord } from '../usage/usage-record.ts';
+
+const FORMATS = {
+  plain: formatPlain,
+  json: (report: CheckReport) => `${JSON.stringify(report, null, 2)}\n`,
+  github: formatGithub,
+  markdown: formatMarkdown,
+};
+
+export interface CheckOptions {
+  against: string;
+  config: string;
+  operations?: string[];
+  usage?: string[];
+  subgraph?: string[];
+  schema?: string[];
+  accept?: string;
+  lint: LintLevel;
+  format: keyof typeof FORMATS;
+}
+
+export async function check(options: CheckOptions): Promise<void> {
+  const report = await runCheck(options).catch(failedToRun);
+  process.stdout.write(FORMATS[options.format](report));
+  if (!report.passed) process.exitCode = 1;
+}
+
+async function runCheck(options: CheckOptions): Promise<CheckReport> {
+  const { against, config, subgraph, lint } = options;
+  const accepted = options.accept === undefined ? [] : await readAccepted(options.accept);
+  const operations = await readKnownOperations(options);
+  const baseline = await readBaseline(against, config);
+  if (baseline.supergraph === undefined)
+    console.error(`Nothing is published at ${displayUrl(against)}, so there is nothing to compare with.`);
+  const input = subgraph
+    ? await replaceSchemas(await baseline.published(), options)
+    : await loadSubgraphs(config);
+  const { supergraph, errors } = composeSubgraphs(input);
+  if (supergraph === null) throw new ProblemError(errors);
+  const proposed = { supergraph, subgraphs: input.subgraphs };
+  return checkGraph({
+    baseline: baseline.supergraph,
+    proposed,
+    operations,
+    accepted,
+    lint,
+    linted: subgraph,
+  });
+}
+
+async function readKnownOperations({
+  operations,
+  usage,
+}: CheckOptions): Promise<KnownOperation[] | undefined> {
+  if (!operations && !usage) return undefined;
+  const totals = new Map<string, UsageRecord>();
+  for (const source of usage ?? []) {
+    const records = await (isHttpUrl(source) ? fetchUsage(source) : readUsageFile(source));
+    if (records.length === 0) {
+      const name = isHttpUrl(source) ? displayUrl(source) : source;
+      throw new WeftError(`${name} holds no usage, so it cannot show that a change is safe.`);
+    }
+    for (const record of records) addUsage(totals, record);
+  }
+  return [
+    ...operationsFromUsage([...totals.values()]),
+    ...(operations ? await readOperations(operations) : []),
+  ];
+}
+
+async function replaceSchemas(
+  published: CompositionInput,
+  { subgraph = [], schema = [] }: CheckOptions,
+): Promise<CompositionInput> {
+  const byName = new Map(published.subgraphs.map((source) => [source.name, source]));
+  for (const [index, file] of schema.entries()) {
+    const name = subgraph[index] ?? '';
+    const sdl = await readText(file);
+    if (!byName.has(name)) console.error(`No subgraph is named ${name} yet, so it is checked as a new one.`);
+    const url = byName.get(name)?.url ?? '';
+    byName.set(name, { name, url, sdl, locate: (offset) => locateOffset(file, sdl, offset) });
+  }
+  return { ...published, subgraphs: [...byName.values()] };
+}
+
+/** A pull request must show why there is no verdict, in the format that was asked for. */
+function failedToRun(error: unknown): CheckReport {
+  if (!(error instanceof WeftError)) throw error;
+  const errors =
+    error instanceof ProblemError
+      ? error.problems
+      : [{ code: 'INVALID_CONFIG', message: error.message, locations: [] }];
+  return { version: REPORT_VERSION, passed: false, operationCount: null, changes: [], errors, warnings: [] };
+}
