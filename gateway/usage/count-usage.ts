@@ -62,7 +62,7 @@ export function countUsage(settings: Settings['usage'], logger: Logger): UsageCo
   }
 
   function flush(): Promise<void> {
-    const warn = ({ message }: Error): void => logger.warn(`Usage is not stored yet. ${message}`);
+    const warn = ({ message }: Error): void => logger.warn(`Usage was not stored. ${message}`);
     flushing ??= sign()
       .then(() => Promise.all(outboxes.map((outbox) => outbox.deliver(giveUp.signal).catch(warn))), warn)
       .then(() => {

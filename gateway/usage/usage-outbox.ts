@@ -1,5 +1,5 @@
 import { addUsage, type UsageRecord, usageKey } from './usage-record.ts';
-import type { UsageSink } from './usage-sinks.ts';
+import { RecordsRefused, type UsageSink } from './usage-sinks.ts';
 
 const RECORD_OVERHEAD = 500;
 // Below what Node writes in one call, so that gateways which share a file do not interleave their lines.
@@ -37,9 +37,13 @@ export class UsageOutbox {
         batch.push(record);
         size += sizeOf(record);
       }
-      await this.#sink(batch, signal);
+      const refusal = await this.#sink(batch, signal).catch((error: unknown) => {
+        if (error instanceof RecordsRefused) return error;
+        throw error;
+      });
       for (const record of batch) this.#waiting.delete(usageKey(record));
       this.#size -= size;
+      if (refusal) throw new RecordsRefused(`${refusal.message}. ${batch.length} records were dropped.`);
     }
   }
 }

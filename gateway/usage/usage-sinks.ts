@@ -10,6 +10,9 @@ import type { UsageRecord } from './usage-record.ts';
 /** Rejects with a `WeftError` if the records were not stored. */
 export type UsageSink = (records: UsageRecord[], signal: AbortSignal) => Promise<void>;
 
+/** Sending the same records again would not help. */
+export class RecordsRefused extends WeftError {}
+
 export function usageSinks({ file, registry }: Settings['usage']): UsageSink[] {
   return [...(file ? [fileSink(file)] : []), ...(registry ? [registrySink(registry)] : [])];
 }
@@ -28,6 +31,7 @@ function registrySink(environment: string): UsageSink {
   return async (records, signal) => {
     const headers = { 'content-type': 'application/json', ...registryHeaders() };
     const { status } = await fetchText(url.href, { headers, body: JSON.stringify({ records }), signal });
-    if (status >= 300) throw new WeftError(`Cannot report to ${displayUrl(url.href)}: HTTP ${status}`);
+    const Failure = status === 400 || status === 413 ? RecordsRefused : WeftError;
+    if (status >= 300) throw new Failure(`Cannot report to ${displayUrl(url.href)}: HTTP ${status}`);
   };
 }
