@@ -35,6 +35,5 @@ export function connectDataSource(name: string, source: GraphQLDataSource): Subg
 
   return {
     send: ({ body }, caller, done) => void ask(body, caller as ApolloCaller).then(done),
-    close: async () => {},
   };
 }

@@ -8,6 +8,7 @@ import { log } from './sections/log.ts';
 import { operationCache } from './sections/operation-cache.ts';
 import { overrideLabels } from './sections/override-labels.ts';
 import { planning } from './sections/planning.ts';
+import { reload } from './sections/reload.ts';
 import { shutdown } from './sections/shutdown.ts';
 import { subgraphs } from './sections/subgraphs.ts';
 import { supergraph } from './sections/supergraph.ts';
@@ -27,6 +28,7 @@ export const gatewayConfig = z.strictObject({
   overrideLabels,
   supergraph,
   usage,
+  reload,
   subgraphs,
 });
 

@@ -45,7 +45,12 @@ export function writeRequest(execution: Execution, parts: Part[]): SubgraphReque
       if (variables.has(name)) members += `,"${name}":${json}`;
     }
   }
-  return { kind: (parts[0] as Part).call.step.kind, body: `${head}${members}}}`, hasCustomScalars };
+  return {
+    kind: (parts[0] as Part).call.step.kind,
+    clientKind: execution.plan.kind,
+    body: `${head}${members}}}`,
+    hasCustomScalars,
+  };
 }
 
 /** Undefined for a variable that the client left out, which a subgraph must also see as left out. */

@@ -6,34 +6,40 @@ import { RequestError } from '../operation/request-error.ts';
 import type { CurrentGraph } from '../supergraph/current-graph.ts';
 import type { Graph } from '../supergraph/load-graph.ts';
 import type { Caller } from '../upstream/subgraph.ts';
-import type { UsageCounter } from '../usage/count-usage.ts';
 import type { GraphQLRequest } from './graphql-request.ts';
 import type { Outcome } from './outcome.ts';
 
 /** The one way in for every transport. It never rejects. */
 export type Pipeline = (request: GraphQLRequest, caller: Caller) => Promise<Outcome>;
 
-export function createPipeline(current: CurrentGraph, logger: Logger, usage?: UsageCounter): Pipeline {
+const OVERLOADED = RequestError.of('OVERLOADED', 'The gateway is overloaded. Try again shortly.', 503, {
+  'retry-after': '1',
+});
+
+export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline {
+  let inFlight = 0;
   return async (request, caller) => {
+    if (inFlight >= current.graph.settings.limits.concurrentRequests) return OVERLOADED;
     const lease = current.acquire();
     if (!lease) return RequestError.of('SHUTTING_DOWN', 'The gateway is shutting down.', 503);
+    inFlight++;
     try {
-      return await runRequest(lease.graph, request, caller, usage);
+      return await runRequest(lease.graph, request, caller);
     } catch (error) {
       if (error instanceof RequestError) return error;
       logger.error({ requestId: caller.requestId, err: error }, 'A request failed inside the gateway');
       return RequestError.of('INTERNAL_SERVER_ERROR', 'The gateway failed to handle the request.', 500);
     } finally {
+      inFlight--;
       void lease.release();
     }
   };
 }
 
 async function runRequest(
-  { schema, operations, subgraphs }: Graph,
+  { schema, operations, subgraphs, features }: Graph,
   request: GraphQLRequest,
   caller: Caller,
-  usage: UsageCounter | undefined,
 ): Promise<Outcome> {
   const operation = operations.parse(request.query, request.operationName);
   const kind = operation.definition.operation;
@@ -42,7 +48,7 @@ async function runRequest(
   }
   if (kind === 'subscription') throw RequestError.of('BAD_REQUEST', 'Weft does not serve subscriptions.');
 
-  usage?.count(schema, operation, caller.headers);
+  features.usage?.count(schema, operation, caller.headers);
   const variables = coerceVariables(schema, operation, request.variables);
   const found = operations.compile(operation, variables);
   const compiled = found instanceof Promise ? await found : found;

@@ -9,4 +9,6 @@ export interface GraphQLRequest {
   exactVariables: JsonObject;
   /** It came by a method that must change nothing, such as GET. */
   isReadOnly: boolean;
+  /** The transport can send deferred parts after the first answer. Otherwise `@defer` gives one whole answer. */
+  acceptsParts?: boolean;
 }

@@ -9,9 +9,15 @@ export interface Outcome {
   /** Set where the HTTP status does not follow from the rest. */
   status?: number;
   headers?: Record<string, string>;
+  /**
+   * Set when `@defer` has held something back: the JSON of each later payload, in the format of `deferSpec=20220824`.
+   * It never rejects, its last payload has `"hasNext":false`, and it may be dropped unread.
+   */
+  parts?: AsyncIterable<string>;
 }
 
-export function printOutcome({ data, errors }: Outcome): string {
-  if (errors.length === 0) return `{"data":${data}}`;
-  return `{"errors":${stringifyExact(errors)}${data === undefined ? '' : `,"data":${data}`}}`;
+export function printOutcome({ data, errors, parts }: Outcome): string {
+  const end = parts ? ',"hasNext":true}' : '}';
+  if (errors.length === 0) return `{"data":${data}${end}`;
+  return `{"errors":${stringifyExact(errors)}${data === undefined ? '' : `,"data":${data}`}${end}`;
 }

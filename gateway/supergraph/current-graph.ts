@@ -22,9 +22,13 @@ export class Lease {
 
 /** The graph in service. A request holds a lease, and so finishes on the graph that it began with. */
 export class CurrentGraph {
+  /** For a look at its settings. To run anything on it, take a lease. */
+  graph: Graph;
   #lease: Lease | undefined;
+  readonly #listeners = new Set<() => void>();
 
   constructor(graph: Graph) {
+    this.graph = graph;
     this.#lease = new Lease(graph);
   }
 
@@ -33,10 +37,18 @@ export class CurrentGraph {
     return this.#lease?.acquire();
   }
 
+  /** Calls the listener after each swap, while the old graph is still open. Gives the function that ends this. */
+  onSwap(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
   async replace(graph: Graph): Promise<void> {
     const old = this.#lease;
     if (!old) return graph.close();
+    this.graph = graph;
     this.#lease = new Lease(graph);
+    for (const listener of [...this.#listeners]) listener();
     await old.release();
   }
 

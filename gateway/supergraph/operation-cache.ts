@@ -16,11 +16,28 @@ export interface OperationCache {
   parse(query: string, operationName: string | undefined): CachedOperation;
   /** `variables` are coerced. Gives a promise only when the operation is new. */
   compile(operation: CachedOperation, variables: JsonObject): CompiledOperation | Promise<CompiledOperation>;
+  mostUsed(count: number): Recipe[];
+}
+
+/** What it takes to compile an operation again, on another graph. */
+export interface Recipe {
+  query: string;
+  operationName: string | undefined;
+  /** The values of its `@skip` and `@include` variables. */
+  conditions: JsonObject;
+}
+
+interface CompiledEntry {
+  operation: CompiledOperation;
+  recipe: Recipe;
+  uses: number;
 }
 
 export interface CachedOperation extends ParsedOperation {
   /** Stands for the text in further keys. */
   id: string;
+  query: string;
+  operationName: string | undefined;
   /** Its bytes in memory, roughly. */
   size: number;
   labels: LabelShare[];
@@ -36,7 +53,7 @@ export function createOperationCache(
 ): OperationCache {
   const maxSize = Math.ceil(settings.operationCache.maxSize / 3);
   const parsed = new LRUCache<string, CachedOperation>({ maxSize });
-  const compiled = new LRUCache<string, CompiledOperation>({ maxSize });
+  const compiled = new LRUCache<string, CompiledEntry>({ maxSize });
   const plans = new LRUCache<string, SizedPlan | RequestError>({ maxSize });
   const compiling = new Map<string, Promise<CompiledOperation>>();
   const planning = new Map<string, Promise<SizedPlan>>();
@@ -72,7 +89,11 @@ export function createOperationCache(
     const result = compileOperation(normalized, found.plan);
     // It keeps its syntax tree and its plan alive even when their own entries are gone.
     const size = found.size + operation.size + result.characters * BYTES.code;
-    compiled.set(key, result, { size });
+    const conditions = Object.fromEntries(
+      operation.conditionVariables.map((name) => [name, variables[name]]),
+    );
+    const recipe = { query: operation.query, operationName: operation.operationName, conditions };
+    compiled.set(key, { operation: result, recipe, uses: 1 }, { size });
     return result;
   }
 
@@ -86,6 +107,8 @@ export function createOperationCache(
         const labels = labelsOf(fresh, planner.summary.overrideLabels, settings.overrideLabels);
         operation = {
           ...fresh,
+          query,
+          operationName,
           id: String(parsedCount++),
           size: BYTES.entry + key.length * BYTES.text,
           labels,
@@ -99,8 +122,16 @@ export function createOperationCache(
       for (const name of operation.conditionVariables) key += ` ${variables[name]}`;
       const labels = chooseLabels(operation.labels);
       for (const label of labels) key += ` @${label}`;
-      return compiled.get(key) ?? once(compiling, key, () => compileAnew(operation, variables, labels, key));
+      const entry = compiled.get(key);
+      if (!entry) return once(compiling, key, () => compileAnew(operation, variables, labels, key));
+      entry.uses++;
+      return entry.operation;
     },
+    mostUsed: (count) =>
+      [...compiled.values()]
+        .sort((a, b) => b.uses - a.uses)
+        .slice(0, count)
+        .map(({ recipe }) => recipe),
   };
 }
 

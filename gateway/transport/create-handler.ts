@@ -1,25 +1,23 @@
-import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
-import type { Settings } from '../config/gateway-config.ts';
 import { RequestError } from '../operation/request-error.ts';
 import type { Pipeline } from '../pipeline/create-pipeline.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import type { Outcome } from '../pipeline/outcome.ts';
+import type { CurrentGraph } from '../supergraph/current-graph.ts';
 import type { Caller } from '../upstream/subgraph.ts';
+import { createCaller } from './create-caller.ts';
 import { chooseMediaType, GRAPHQL_TYPE, JSON_TYPE } from './negotiate.ts';
 import { type Batch, readRequest } from './read-request.ts';
 import { sendAnswer } from './send-answer.ts';
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => void;
 
-const REQUEST_ID = /^[\w.:=+/-]{1,128}$/;
-
 /** Answers GraphQL over HTTP, at whatever path it is mounted. */
-export function createHandler(pipeline: Pipeline, settings: Settings, logger: Logger): Handler {
-  const { log, compression } = settings;
-
+export function createHandler(pipeline: Pipeline, current: CurrentGraph, logger: Logger): Handler {
   async function handle(request: IncomingMessage, response: ServerResponse, caller: Caller): Promise<void> {
+    const { settings } = current.graph;
+    const { log, compression } = settings;
     const startedAt = log.requests ? performance.now() : 0;
     const mediaType = chooseMediaType(request.headers.accept ?? '');
     let read: GraphQLRequest | Batch | undefined;
@@ -49,18 +47,11 @@ export function createHandler(pipeline: Pipeline, settings: Settings, logger: Lo
   }
 
   return (request, response) => {
-    const caller = identifyRequest(request);
+    const caller = createCaller(request);
+    response.on('close', () => response.writableEnded || caller.cancellation?.cancel());
     handle(request, response, caller).catch((error) => {
       logger.error({ requestId: caller.requestId, err: error }, 'A response could not be sent');
       response.destroy();
     });
   };
-}
-
-function identifyRequest({ headers }: IncomingMessage): Caller {
-  const given = headers['x-request-id'];
-  const requestId = typeof given === 'string' && REQUEST_ID.test(given) ? given : randomUUID();
-  // So that a header rule can forward it.
-  headers['x-request-id'] = requestId;
-  return { requestId, headers, responseHeaders: undefined };
 }

@@ -26,7 +26,7 @@ export function connectSubgraph(
   routingUrl: string,
   settings: Settings,
   logger: Logger,
-): Subgraph {
+): Subgraph & { close(): Promise<void> } {
   const own = Object.hasOwn(settings.subgraphs, name) ? settings.subgraphs[name] : undefined;
   const address = own?.url ?? routingUrl;
   if (!isHttpUrl(address)) {

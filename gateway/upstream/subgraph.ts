@@ -1,12 +1,13 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Readable } from 'node:stream';
 import type { JsonObject } from '../json/json-object.ts';
 import type { OperationKind } from '../planning/plan.ts';
+import type { Cancellation } from './cancellation.ts';
 
 /** All that execution knows of a subgraph. */
 export interface Subgraph {
   /** Calls `done` once, and never before it returns. Whatever goes wrong arrives as an answer with errors. */
   send(request: SubgraphRequest, caller: Caller, done: (answer: SubgraphAnswer) => void): void;
-  close(): Promise<void>;
 }
 
 /** The client request on whose behalf subgraphs are called. */
@@ -15,12 +16,18 @@ export interface Caller {
   headers: IncomingHttpHeaders;
   /** What header rules have copied from subgraph responses. */
   responseHeaders: Map<string, string[]> | undefined;
+  /** Absent where the transport cannot tell that the client has gone. */
+  cancellation?: Cancellation;
 }
 
 export interface SubgraphRequest {
   kind: OperationKind;
+  /** The kind of the client's operation. A query that follows a mutation must see its effect, and is not cancelled. */
+  clientKind: OperationKind;
   /** JSON. */
   body: string;
+  /** Sent in place of `body`. It can be read only once. */
+  upload?: { contentType: string; stream: Readable };
   /** Only a custom scalar can hold a number that `JSON.parse` would round. */
   hasCustomScalars: boolean;
 }

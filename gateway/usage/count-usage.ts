@@ -23,11 +23,8 @@ const MAX_NAME_LENGTH = 128;
 const CLIENT_BYTES = 400;
 const LAST_TRY_MILLISECONDS = 3000;
 
-/** Undefined when no sink is configured. */
-export function countUsage(settings: Settings['usage'], logger: Logger): UsageCounter | undefined {
-  const sinks = usageSinks(settings);
-  if (sinks.length === 0) return undefined;
-  const outboxes = sinks.map((sink) => new UsageOutbox(sink, settings.maxSize));
+export function countUsage(settings: Settings['usage'], logger: Logger): UsageCounter {
+  const outboxes = usageSinks(settings).map((sink) => new UsageOutbox(sink, settings.maxSize));
   const signatures = new WeakMap<CachedOperation, string>();
   const giveUp = new AbortController();
   let counts: Counts = new Map();

@@ -72,7 +72,6 @@ async function inMemory(compose, answer) {
     async send({ body, hasCustomScalars }, _caller, done) {
       done(readAnswer(name, 200, await answer(name, body), hasCustomScalars));
     },
-    async close() {},
   });
   const current = new CurrentGraph(
     await loadGraph(compose('http://127.0.0.1'), resolveSettings({}), connect),

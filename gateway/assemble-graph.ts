@@ -1,0 +1,41 @@
+import type { Logger } from 'pino';
+import type { Settings } from './config/gateway-config.ts';
+import { WeftError } from './config/weft-error.ts';
+import type { Features } from './supergraph/features.ts';
+import { type Graph, loadGraph } from './supergraph/load-graph.ts';
+import type { ResourceScope } from './supergraph/shared-resources.ts';
+import { connectSubgraph } from './upstream/connect-subgraph.ts';
+import { countUsage } from './usage/count-usage.ts';
+
+/** Loads a supergraph with the subgraph clients and features that the settings ask for. It takes over `scope`. */
+export async function assembleGraph(
+  supergraph: string,
+  settings: Settings,
+  scope: ResourceScope,
+  logger: Logger,
+): Promise<Graph> {
+  if (typeof supergraph !== 'string') throw new WeftError('The supergraph must be given as a string of SDL.');
+  let graph: Graph | undefined;
+  const close = async (): Promise<void> => {
+    await Promise.all([graph?.close(), scope.close()]);
+  };
+  try {
+    graph = await loadGraph(supergraph, settings, (name, url) =>
+      scope.use(`subgraph ${name}`, [url, settings.headers, settings.subgraphs[name]], () =>
+        connectSubgraph(name, url, settings, logger),
+      ),
+    );
+    return { ...graph, features: assembleFeatures(settings, scope, logger), close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function assembleFeatures(settings: Settings, scope: ResourceScope, logger: Logger): Features {
+  const { usage } = settings;
+  return {
+    usage:
+      usage.file || usage.registry ? scope.use('usage', usage, () => countUsage(usage, logger)) : undefined,
+  };
+}

@@ -1,0 +1,6 @@
+import type { UsageCounter } from '../usage/count-usage.ts';
+
+/** The optional steps of the pipeline. One that is off is absent, and so costs a request nothing. */
+export interface Features {
+  usage?: UsageCounter;
+}

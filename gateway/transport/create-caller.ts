@@ -1,0 +1,14 @@
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import { Cancellation } from '../upstream/cancellation.ts';
+import type { Caller } from '../upstream/subgraph.ts';
+
+const REQUEST_ID = /^[\w.:=+/-]{1,128}$/;
+
+export function createCaller({ headers }: IncomingMessage): Caller {
+  const given = headers['x-request-id'];
+  const requestId = typeof given === 'string' && REQUEST_ID.test(given) ? given : randomUUID();
+  // So that a header rule can forward it.
+  headers['x-request-id'] = requestId;
+  return { requestId, headers, responseHeaders: undefined, cancellation: new Cancellation() };
+}
