@@ -21,8 +21,10 @@ export async function assembleGraph(
   };
   try {
     graph = await loadGraph(supergraph, settings, (name, url) =>
-      scope.use(`subgraph ${name}`, [url, settings.headers, settings.subgraphs[name]], () =>
-        connectSubgraph(name, url, settings, logger),
+      scope.use(
+        `subgraph ${name}`,
+        [url, settings.headers, settings.upstream, settings.subgraphs[name]],
+        () => connectSubgraph(name, url, settings, logger),
       ),
     );
     return { ...graph, features: assembleFeatures(settings, scope, logger), close };

@@ -12,6 +12,7 @@ import { reload } from './sections/reload.ts';
 import { shutdown } from './sections/shutdown.ts';
 import { subgraphs } from './sections/subgraphs.ts';
 import { supergraph } from './sections/supergraph.ts';
+import { upstream } from './sections/upstream.ts';
 import { usage } from './sections/usage.ts';
 import { WeftError } from './weft-error.ts';
 
@@ -29,6 +30,7 @@ export const gatewayConfig = z.strictObject({
   supergraph,
   usage,
   reload,
+  upstream: upstream.prefault({}).describe('How all subgraphs are called.'),
   subgraphs,
 });
 
