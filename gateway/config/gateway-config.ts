@@ -12,6 +12,7 @@ import { reload } from './sections/reload.ts';
 import { shutdown } from './sections/shutdown.ts';
 import { subgraphs } from './sections/subgraphs.ts';
 import { supergraph } from './sections/supergraph.ts';
+import { uploads } from './sections/uploads.ts';
 import { upstream } from './sections/upstream.ts';
 import { usage } from './sections/usage.ts';
 import { WeftError } from './weft-error.ts';
@@ -25,6 +26,7 @@ export const gatewayConfig = z.strictObject({
   limits,
   headers,
   batching,
+  uploads,
   compression,
   overrideLabels,
   supergraph,

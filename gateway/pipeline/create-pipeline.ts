@@ -18,7 +18,7 @@ const OVERLOADED = RequestError.of('OVERLOADED', 'The gateway is overloaded. Try
 
 export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline {
   let inFlight = 0;
-  return async (request, caller) => {
+  const run: Pipeline = async (request, caller) => {
     if (inFlight >= current.graph.settings.limits.concurrentRequests) return OVERLOADED;
     const lease = current.acquire();
     if (!lease) return RequestError.of('SHUTTING_DOWN', 'The gateway is shutting down.', 503);
@@ -33,6 +33,12 @@ export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline 
       inFlight--;
       void lease.release();
     }
+  };
+  return (request, caller) => {
+    const { uploads } = request;
+    if (!uploads) return run(request, caller);
+    // The files are gone once the answer begins, so nothing may be deferred.
+    return run({ ...request, acceptsParts: false }, caller).then((outcome) => uploads.finish(outcome));
   };
 }
 
@@ -56,7 +62,7 @@ async function runRequest(
     JSON.stringify(introspect(schema, operation, nodes, request.variables)),
   );
   return await executeOperation(compiled, {
-    subgraphs,
+    subgraphs: request.uploads?.wrap(subgraphs) ?? subgraphs,
     caller,
     variables: request.exactVariables,
     introspection,

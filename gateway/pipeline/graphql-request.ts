@@ -1,4 +1,5 @@
 import type { JsonObject } from '../json/json-object.ts';
+import type { Uploads } from '../upload/uploads.ts';
 
 /** A request as every transport hands it to the pipeline. */
 export interface GraphQLRequest {
@@ -9,6 +10,8 @@ export interface GraphQLRequest {
   exactVariables: JsonObject;
   /** It came by a method that must change nothing, such as GET. */
   isReadOnly: boolean;
+  /** Files that are still arriving. Markers stand for them in the variables. */
+  uploads?: Uploads;
   /** The transport can send deferred parts after the first answer. Otherwise `@defer` gives one whole answer. */
   acceptsParts?: boolean;
 }

@@ -12,18 +12,24 @@ import { readBody } from './read-body.ts';
 export type Batch = (GraphQLRequest | RequestError)[];
 
 const OPENING_BRACE = 0x7b;
+const FORM_TYPE = /^multipart\/form-data\s*(;|$)/i;
 
 /** https://graphql.github.io/graphql-over-http/draft/#sec-Request. Rejects with a `RequestError`. */
 export async function readRequest(
   request: IncomingMessage,
-  { limits, batching }: Settings,
+  settings: Settings,
 ): Promise<GraphQLRequest | Batch> {
+  const { limits, batching } = settings;
   if (request.method === 'GET') return readQueryString(request.url ?? '');
   if (request.method !== 'POST') {
     throw RequestError.of('METHOD_NOT_ALLOWED', 'Send GraphQL by GET or POST.', 405, { allow: 'GET, POST' });
   }
   // A browser cannot send this type to another origin without a preflight.
   if (!/^application\/json\s*(;|$)/i.test(request.headers['content-type'] ?? '')) {
+    if (settings.uploads.enabled && FORM_TYPE.test(request.headers['content-type'] ?? '')) {
+      const { readUploadRequest } = await import('../upload/read-upload-request.ts');
+      return readUploadRequest(request, settings, readObject);
+    }
     throw RequestError.of(
       'UNSUPPORTED_MEDIA_TYPE',
       'Send the body as "content-type: application/json".',
