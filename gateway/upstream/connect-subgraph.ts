@@ -1,120 +1,78 @@
 import type { Logger } from 'pino';
-import { Pool } from 'undici';
 import type { Settings } from '../config/gateway-config.ts';
-import { isHttpUrl } from '../config/http-url.ts';
-import { WeftError } from '../config/weft-error.ts';
-import { readAnswer, unreadableAnswer } from './read-answer.ts';
+import { faultAnswer } from './faults.ts';
+import { Fetch } from './fetch.ts';
+import { createLink } from './link.ts';
+import { Receiver } from './receiver.ts';
 import { compileRequestHeaders } from './request-headers.ts';
-import { type HttpFailure, type HttpResponse, ResponseCollector } from './response-collector.ts';
-import { compileResponseHeaders } from './response-headers.ts';
-import {
-  type Caller,
-  failedAnswer,
-  type Subgraph,
-  type SubgraphAnswer,
-  type SubgraphRequest,
-  subgraphFault,
-} from './subgraph.ts';
+import { ACCEPTED_ENCODINGS } from './response-collector.ts';
+import type { Subgraph, SubgraphRequest, SubgraphState } from './subgraph.ts';
+import { subgraphSettings } from './subgraph-settings.ts';
 
-const TIMEOUT_MILLISECONDS = 30_000;
-const DROPPED = new Set(['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE']);
-const TIMED_OUT = new Set(['UND_ERR_HEADERS_TIMEOUT', 'UND_ERR_BODY_TIMEOUT', 'UND_ERR_CONNECT_TIMEOUT']);
-
-/** A subgraph over HTTP, with its own pool of connections. Nothing is opened until the first request. */
+/** A subgraph over HTTP, with its own pools of connections. Nothing is opened until the first request. */
 export function connectSubgraph(
   name: string,
   routingUrl: string,
-  settings: Settings,
+  gatewaySettings: Settings,
   logger: Logger,
-): Subgraph & { close(): Promise<void> } {
-  const own = Object.hasOwn(settings.subgraphs, name) ? settings.subgraphs[name] : undefined;
-  const address = own?.url ?? routingUrl;
-  if (!isHttpUrl(address)) {
-    throw new WeftError(
-      `The subgraph "${name}" has no HTTP URL. Set its routing_url, or subgraphs.${name}.url.`,
-    );
-  }
-  const url = new URL(address);
-  const path = url.pathname + url.search;
-  const pool = new Pool(url.origin, {
-    headersTimeout: TIMEOUT_MILLISECONDS,
-    bodyTimeout: TIMEOUT_MILLISECONDS,
-  });
-  const fixedHeaders = [
-    'content-type',
-    'application/json',
-    'accept',
-    'application/graphql-response+json, application/json;q=0.9',
-  ];
-  const pickHeaders = compileRequestHeaders([
-    ...settings.headers.request,
-    ...basicAuthentication(url),
-    ...(own?.headers.request ?? []),
-  ]);
-  const copyHeaders = compileResponseHeaders([
-    ...settings.headers.response,
-    ...(own?.headers.response ?? []),
-  ]);
+): Required<Subgraph> & { close(): Promise<void> } {
+  const settings = subgraphSettings(gatewaySettings, name, routingUrl);
+  const link = createLink(name, settings, logger);
+  const pickHeaders = compileRequestHeaders(settings.requestHeaders);
+  const acceptHeaders = ['accept', 'application/graphql-response+json, application/json;q=0.9'];
+  if (settings.compression) acceptHeaders.push('accept-encoding', ACCEPTED_ENCODINGS);
+  const jsonHeaders = ['content-type', 'application/json', ...acceptHeaders];
 
-  function post(
-    request: SubgraphRequest,
-    caller: Caller,
-    done: (answer: SubgraphAnswer) => void,
-    mayRetry: boolean,
-  ): void {
-    const picked = pickHeaders(caller.headers);
-    const headers = picked.length > 0 ? fixedHeaders.concat(picked) : fixedHeaders;
-    const collector = new ResponseCollector((outcome) => {
-      if (!('error' in outcome)) done(read(outcome, request, caller));
-      else if (mayRetry && DROPPED.has(outcome.error.code ?? '')) post(request, caller, done, false);
-      else done(explain(outcome, caller));
-    });
-    pool.dispatch({ method: 'POST', path, headers, body: request.body }, collector);
+  function allHeaders({ upload }: SubgraphRequest, picked: string[]): string[] {
+    if (!upload) return picked.length > 0 ? jsonHeaders.concat(picked) : jsonHeaders;
+    // Servers that guard against CSRF refuse a multipart request without such a header.
+    const preflight = ['apollo-require-preflight', 'true'];
+    return ['content-type', upload.contentType, ...preflight, ...acceptHeaders, ...picked];
   }
 
-  function read(
-    { status, headers, text }: HttpResponse,
-    request: SubgraphRequest,
-    caller: Caller,
-  ): SubgraphAnswer {
-    if (copyHeaders) {
-      caller.responseHeaders ??= new Map();
-      copyHeaders(headers, caller.responseHeaders);
-    }
-    const answer = readAnswer(name, status, text, request.hasCustomScalars);
-    if (answer) return answer;
-    logger.warn(
-      { requestId: caller.requestId, subgraph: name, status },
-      'A subgraph gave no GraphQL response',
-    );
-    return unreadableAnswer(name, status);
+  function sharingKey({ clientKind, upload, body }: SubgraphRequest, picked: string[]): string | undefined {
+    if (!settings.shareQueries || clientKind === 'mutation' || upload) return undefined;
+    // No header holds a line break, and no header's name starts as JSON does.
+    return picked.length > 0 ? `${picked.join('\n')}\n${body}` : body;
   }
 
-  function explain({ error, status }: HttpFailure, { requestId }: Caller): SubgraphAnswer {
-    logger.warn(
-      { requestId, subgraph: name, cause: error.message || error.code },
-      'A subgraph request failed',
-    );
-    const fault = TIMED_OUT.has(error.code ?? '')
-      ? subgraphFault(name, 'SUBGRAPH_TIMEOUT', 'did not answer in time', status)
-      : subgraphFault(
-          name,
-          'SUBGRAPH_UNAVAILABLE',
-          status ? 'broke off its answer' : 'could not be reached',
-          status,
-        );
-    return failedAnswer(fault, status);
+  function mayJoin(fetch: Fetch, { clientKind }: SubgraphRequest): boolean {
+    // An event's fields must not be older than the event.
+    if (clientKind === 'subscription' && fetch.attempts > 0) return false;
+    // Those who join take on the fetch's deadline.
+    return performance.now() - fetch.startedAt < settings.timeout / 2;
   }
 
   return {
-    // A mutation may have run before its connection dropped, so it is never sent again.
-    send: (request, caller, done) => post(request, caller, done, request.kind === 'query'),
-    close: () => pool.destroy(),
+    send(request, caller, done) {
+      if (caller.cancellation?.isCancelled && request.clientKind !== 'mutation') {
+        queueMicrotask(() => done(faultAnswer(name, 'cancelled')));
+        return;
+      }
+      const picked = pickHeaders(caller.headers);
+      const key = sharingKey(request, picked);
+      const running = key === undefined ? undefined : link.shared.get(key);
+      const joins = running !== undefined && mayJoin(running, request);
+      const fetch = joins ? running : new Fetch(link, request, allHeaders(request, picked), key);
+      fetch.receivers.push(new Receiver(fetch, request, caller, done));
+      if (joins) return;
+      // The other subscribers to an event ask in the same turn of the event loop.
+      if (key !== undefined && request.clientKind === 'subscription') setImmediate(() => fetch.start());
+      else fetch.start();
+    },
+    state: (): SubgraphState => ({
+      isBreakerOpen: link.breaker.isOpen,
+      active: link.turns.active,
+      queued: link.turns.queued,
+      endpoints: link.balancer.endpoints.map(({ origin, weight, isSetAside }) => ({
+        origin,
+        weight,
+        isSetAside,
+      })),
+    }),
+    close() {
+      link.deadlines.close();
+      return link.balancer.close();
+    },
   };
-}
-
-function basicAuthentication({ username, password }: URL): Settings['headers']['request'] {
-  if (!username && !password) return [];
-  const credentials = Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64');
-  return [{ set: { name: 'authorization', value: `Basic ${credentials}` } }];
 }

@@ -8,6 +8,17 @@ import type { Cancellation } from './cancellation.ts';
 export interface Subgraph {
   /** Calls `done` once, and never before it returns. Whatever goes wrong arrives as an answer with errors. */
   send(request: SubgraphRequest, caller: Caller, done: (answer: SubgraphAnswer) => void): void;
+  /** Absent where Weft does not make the requests itself. */
+  state?(): SubgraphState;
+}
+
+/** A snapshot, for metrics. */
+export interface SubgraphState {
+  isBreakerOpen: boolean;
+  active: number;
+  queued: number;
+  /** An origin, since the rest of a URL may hold a secret. */
+  endpoints: { origin: string; weight: number; isSetAside: boolean }[];
 }
 
 /** The client request on whose behalf subgraphs are called. */

@@ -1,0 +1,87 @@
+import { Pool } from 'undici';
+import type { SubgraphSettings } from './subgraph-settings.ts';
+
+const TRIAL_PAUSE = 1000;
+/** A mutation cannot be retried, so it is a trial only where no query has come for this long. */
+const MUTATION_TRIAL_PAUSE = 10_000;
+
+export interface Endpoint {
+  readonly origin: string;
+  readonly path: string;
+  readonly weight: number;
+  readonly pool: Pool;
+  credit: number;
+  isSetAside: boolean;
+  nextTrial: number;
+}
+
+/** Spreads requests over a subgraph's URLs by weight. One that failed gets only trials, until one succeeds. */
+export class Balancer {
+  readonly endpoints: Endpoint[];
+  readonly #timeout: number;
+
+  constructor({ endpoints, tls, timeout, concurrentRequests }: SubgraphSettings) {
+    this.#timeout = timeout;
+    this.endpoints = endpoints.map(({ url, weight }) => ({
+      origin: url.origin,
+      path: url.pathname + url.search,
+      weight,
+      // The fetch has one deadline for everything.
+      pool: new Pool(url.origin, {
+        headersTimeout: 0,
+        bodyTimeout: 0,
+        connect: tls,
+        connections: concurrentRequests,
+      }),
+      credit: 0,
+      isSetAside: false,
+      nextTrial: 0,
+    }));
+  }
+
+  get isAllSetAside(): boolean {
+    return this.endpoints.every(({ isSetAside }) => isSetAside);
+  }
+
+  /** `failed` is where the last attempt went, if this is a retry. */
+  pick(isQuery: boolean, failed: Endpoint | undefined): Endpoint {
+    if (this.endpoints.length === 1) return this.endpoints[0] as Endpoint;
+    const trial = failed ? undefined : this.#dueForTrial(isQuery);
+    return trial ?? this.#rotate(failed, false) ?? (this.#rotate(failed, true) as Endpoint);
+  }
+
+  setAside(endpoint: Endpoint): void {
+    endpoint.isSetAside = true;
+    endpoint.nextTrial = performance.now() + TRIAL_PAUSE;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.endpoints.map(({ pool }) => pool.destroy()));
+  }
+
+  #dueForTrial(isQuery: boolean): Endpoint | undefined {
+    for (const endpoint of this.endpoints) {
+      if (!endpoint.isSetAside) continue;
+      const now = performance.now();
+      if (now < endpoint.nextTrial + (isQuery ? 0 : MUTATION_TRIAL_PAUSE)) continue;
+      // One trial at a time, so that a URL that hangs holds up few requests.
+      endpoint.nextTrial = now + this.#timeout;
+      return endpoint;
+    }
+    return undefined;
+  }
+
+  /** Smooth weighted round robin. */
+  #rotate(skipped: Endpoint | undefined, includesSetAside: boolean): Endpoint | undefined {
+    let best: Endpoint | undefined;
+    let total = 0;
+    for (const endpoint of this.endpoints) {
+      if (endpoint === skipped || (endpoint.isSetAside && !includesSetAside)) continue;
+      endpoint.credit += endpoint.weight;
+      total += endpoint.weight;
+      if (!best || endpoint.credit > best.credit) best = endpoint;
+    }
+    if (best) best.credit -= total;
+    return best;
+  }
+}

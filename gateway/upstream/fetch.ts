@@ -1,0 +1,147 @@
+import type { Endpoint } from './balancer.ts';
+import type { Fault } from './faults.ts';
+import { isServerFailure, isTransientError, isTransientStatus, neverConnected } from './judge-failure.ts';
+import type { Link } from './link.ts';
+import type { Receiver } from './receiver.ts';
+import { type HttpError, type HttpResponse, ResponseCollector, TOO_LARGE } from './response-collector.ts';
+import type { SubgraphRequest } from './subgraph.ts';
+
+/** One subgraph request, from the queue through its retries to the receivers that share it. */
+export class Fetch {
+  readonly link: Link;
+  readonly startedAt = performance.now();
+  readonly receivers: Receiver[] = [];
+  attempts = 0;
+  readonly #request: SubgraphRequest;
+  readonly #headers: string[];
+  readonly #sharedAs: string | undefined;
+  #sentAt = 0;
+  #hasTurn = false;
+  #isOver = false;
+  #endpoint: Endpoint | undefined;
+  #collector: ResponseCollector | undefined;
+  #pause: NodeJS.Timeout | undefined;
+
+  constructor(link: Link, request: SubgraphRequest, headers: string[], sharedAs: string | undefined) {
+    this.link = link;
+    this.#request = request;
+    this.#headers = headers;
+    this.#sharedAs = sharedAs;
+    link.deadlines.add(this);
+    if (sharedAs !== undefined) link.shared.set(sharedAs, this);
+  }
+
+  start(): void {
+    if (this.#isOver) return;
+    if (!this.link.breaker.admits()) this.#refuse('breakerOpen');
+    else if (!this.link.turns.request(this)) this.#refuse('queueFull');
+  }
+
+  takeTurn(): void {
+    this.#hasTurn = true;
+    this.#sentAt = performance.now();
+    // When a queue times out together, each would open a connection only to drop it.
+    if (this.#sentAt - this.startedAt >= this.link.settings.timeout) return;
+    this.link.budget.earn();
+    this.#attempt();
+  }
+
+  /** False if the outcome is already on its way to the receiver. The last to leave ends the request. */
+  leave(receiver: Receiver): boolean {
+    if (this.#isOver) return false;
+    this.receivers.splice(this.receivers.indexOf(receiver), 1);
+    if (this.receivers.length === 0) this.#end();
+    return true;
+  }
+
+  expire(): void {
+    const { balancer, breaker, settings } = this.link;
+    // Time spent in the queue, or on a client's slow upload, says nothing of the subgraph's health.
+    if (this.#endpoint && !this.#request.upload && performance.now() - this.#sentAt >= settings.timeout / 2) {
+      balancer.setAside(this.#endpoint);
+      if (balancer.isAllSetAside) breaker.fail();
+    }
+    this.#fail('timedOut', `No answer within ${settings.timeout} ms`);
+  }
+
+  onResponse(response: HttpResponse): void {
+    this.#collector = undefined;
+    if (!isServerFailure(response)) this.#noteSuccess();
+    else if (this.#retryAfterFailure(isTransientStatus(response.status))) return;
+    this.#end();
+    for (const receiver of this.receivers) receiver.receive(response);
+  }
+
+  onFailure(error: HttpError, status: number | undefined): void {
+    this.#collector = undefined;
+    let fault: Fault = status ? 'brokenOff' : 'unreachable';
+    if (error.code === TOO_LARGE) {
+      fault = 'tooLarge';
+      this.#noteSuccess();
+    } else if (!this.#request.upload || neverConnected(error)) {
+      // An upload that broke off may be its client's doing, so it is not counted.
+      if (this.#retryAfterFailure(isTransientError(error))) return;
+    }
+    this.#fail(fault, error.message || error.code, status);
+  }
+
+  #attempt(): void {
+    const { kind, body, upload } = this.#request;
+    this.attempts++;
+    const endpoint = this.link.balancer.pick(kind === 'query', this.#endpoint);
+    this.#endpoint = endpoint;
+    this.#collector = new ResponseCollector(this, this.link.settings.answerSize);
+    endpoint.pool.dispatch(
+      { method: 'POST', path: endpoint.path, headers: this.#headers, body: upload ? upload.stream : body },
+      this.#collector,
+    );
+  }
+
+  #noteSuccess(): void {
+    (this.#endpoint as Endpoint).isSetAside = false;
+    this.link.breaker.succeed();
+  }
+
+  /** False if the failure is final. */
+  #retryAfterFailure(isTransient: boolean): boolean {
+    const { balancer, breaker, budget, settings } = this.link;
+    balancer.setAside(this.#endpoint as Endpoint);
+    // A mutation may have run before its connection dropped, so it is never sent again.
+    const isRepeatable = this.#request.kind === 'query' && !this.#request.upload;
+    if (isTransient && isRepeatable && this.attempts <= settings.retry.limit && budget.spend()) {
+      const longest = Math.min(settings.retry.delay * 2 ** (this.attempts - 1), settings.timeout / 4);
+      this.#pause = setTimeout(() => this.#attempt(), Math.random() * longest);
+      return true;
+    }
+    // While another URL works, one that fails must not shut the subgraph off.
+    if (balancer.isAllSetAside) breaker.fail();
+    return false;
+  }
+
+  #refuse(fault: Fault): void {
+    this.#end();
+    queueMicrotask(() => {
+      for (const receiver of this.receivers) receiver.fail(fault);
+    });
+  }
+
+  #fail(fault: Fault, cause: string | undefined, status?: number): void {
+    this.#end();
+    for (const receiver of this.receivers) receiver.fail(fault, cause, status);
+  }
+
+  #end(): void {
+    const { deadlines, shared, turns } = this.link;
+    this.#isOver = true;
+    deadlines.remove(this);
+    // A query that comes after a mutation must not get an answer from before it.
+    if (this.#request.kind === 'mutation') shared.clear();
+    else if (this.#sharedAs !== undefined && shared.get(this.#sharedAs) === this)
+      shared.delete(this.#sharedAs);
+    if (this.#pause) clearTimeout(this.#pause);
+    this.#collector?.abandon();
+    if (this.attempts === 0) this.#request.upload?.stream.destroy();
+    if (this.#hasTurn) turns.release();
+    else turns.leaveQueue(this);
+  }
+}

@@ -1,0 +1,56 @@
+import { type Fault, faultAnswer } from './faults.ts';
+import type { Fetch } from './fetch.ts';
+import type { Link } from './link.ts';
+import { readAnswer, unreadableAnswer } from './read-answer.ts';
+import type { HttpResponse } from './response-collector.ts';
+import type { Caller, SubgraphAnswer, SubgraphRequest } from './subgraph.ts';
+
+/** One caller's wait for a fetch. Each reads the response for itself, since execution changes answers. */
+export class Receiver {
+  readonly #link: Link;
+  readonly #caller: Caller;
+  readonly #hasCustomScalars: boolean;
+  readonly #done: (answer: SubgraphAnswer) => void;
+  readonly #onCancel: (() => void) | undefined;
+
+  constructor(
+    fetch: Fetch,
+    request: SubgraphRequest,
+    caller: Caller,
+    done: (answer: SubgraphAnswer) => void,
+  ) {
+    this.#link = fetch.link;
+    this.#caller = caller;
+    this.#hasCustomScalars = request.hasCustomScalars;
+    this.#done = done;
+    if (!caller.cancellation || request.clientKind === 'mutation') return;
+    this.#onCancel = () => {
+      if (fetch.leave(this)) this.fail('cancelled');
+    };
+    caller.cancellation.add(this.#onCancel);
+  }
+
+  receive({ status, headers, text }: HttpResponse): void {
+    const { name, logger, copyHeaders } = this.#link;
+    const caller = this.#caller;
+    if (copyHeaders) {
+      caller.responseHeaders ??= new Map();
+      copyHeaders(headers, caller.responseHeaders);
+    }
+    const answer = readAnswer(name, status, text, this.#hasCustomScalars);
+    if (!answer) logger.warn({ requestId: caller.requestId, status }, 'A subgraph gave no GraphQL response');
+    this.#finish(answer ?? unreadableAnswer(name, status));
+  }
+
+  /** Only a fault with a `cause` is logged: refusals come in floods. */
+  fail(fault: Fault, cause?: string, status?: number): void {
+    const { name, logger } = this.#link;
+    if (cause) logger.warn({ requestId: this.#caller.requestId, cause }, 'A subgraph request failed');
+    this.#finish(faultAnswer(name, fault, status));
+  }
+
+  #finish(answer: SubgraphAnswer): void {
+    if (this.#onCancel) this.#caller.cancellation?.remove(this.#onCancel);
+    this.#done(answer);
+  }
+}

@@ -1,0 +1,22 @@
+/** Retries are earned by requests, so that they cannot multiply the load on a failing subgraph for long. */
+export class RetryBudget {
+  readonly #perRequest: number;
+  readonly #reserve: number;
+  #balance: number;
+
+  constructor(perRequest: number, reserve: number) {
+    this.#perRequest = perRequest;
+    this.#reserve = reserve;
+    this.#balance = reserve;
+  }
+
+  earn(): void {
+    this.#balance = Math.min(this.#reserve, this.#balance + this.#perRequest);
+  }
+
+  spend(): boolean {
+    if (this.#balance < 1) return false;
+    this.#balance--;
+    return true;
+  }
+}
