@@ -1,15 +1,20 @@
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { PGlite } from '@electric-sql/pglite';
-import type { PostgresPool } from 'kysely';
+import type { Connections } from './database.ts';
+import { listenToPglite } from './listen-to-pglite.ts';
 import { lockFolder } from './lock-folder.ts';
 import { pglitePool } from './pglite-pool.ts';
 
-export async function openPglite(folder: string): Promise<PostgresPool> {
+export async function openPglite(folder: string): Promise<Connections> {
   const unlock = lockFolder(folder);
   try {
-    const pool = pglitePool(await openOrCreate(folder));
-    return { connect: pool.connect, end: () => pool.end().finally(unlock) };
+    const pglite = await openOrCreate(folder);
+    const pool = pglitePool(pglite);
+    return {
+      pool: { connect: pool.connect, end: () => pool.end().finally(unlock) },
+      listen: listenToPglite(pglite, pool),
+    };
   } catch (error) {
     unlock();
     throw error;

@@ -17,6 +17,7 @@ const sign = (changes = {}, { privateKey } = ours) =>
 test('reads the user and the role from a good token', async () => {
   expect(await identifyCaller(`bearer ${await sign()}`, keys)).toEqual({
     viewer: { id: 'maya', isAdmin: true },
+    expiresAt: expect.any(Date),
   });
 });
 

@@ -12,6 +12,8 @@ export interface Viewer {
 /** Who sent a request. A bad token still reads public fields: its `problem` is raised where a user is needed. */
 export interface Caller {
   viewer?: Viewer;
+  /** When the viewer's token runs out. */
+  expiresAt?: Date;
   problem?: GraphQLError;
 }
 
@@ -24,21 +26,27 @@ export async function identifyCaller(
   if (!token)
     return { problem: shopError('UNAUTHENTICATED', 'Send the token as "Authorization: Bearer TOKEN".') };
   try {
-    const { payload } = await jwtVerify<{ sub: string }>(token, keys, {
+    const { payload } = await jwtVerify<{ sub: string; exp: number }>(token, keys, {
       issuer: tokenProfile.issuer,
       audience: tokenProfile.audience,
       algorithms: [tokenProfile.algorithm],
       requiredClaims: ['sub', 'exp'],
     });
-    return { viewer: { id: payload.sub, isAdmin: payload.role === 'ADMIN' } };
+    return {
+      viewer: { id: payload.sub, isAdmin: payload.role === 'ADMIN' },
+      expiresAt: new Date(payload.exp * 1000),
+    };
   } catch (error) {
     return { problem: explainRejection(error) };
   }
 }
 
+export function tokenExpired(): GraphQLError {
+  return shopError('UNAUTHENTICATED', 'The token has expired. Sign in again.');
+}
+
 function explainRejection(error: unknown): GraphQLError {
-  if (error instanceof errors.JWTExpired)
-    return shopError('UNAUTHENTICATED', 'The token has expired. Sign in again.');
+  if (error instanceof errors.JWTExpired) return tokenExpired();
   // Clients sign their user out on UNAUTHENTICATED, which an outage of the key route does not call for.
   const keysUnreachable =
     !(error instanceof errors.JOSEError) ||

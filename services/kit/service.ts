@@ -1,10 +1,10 @@
-import type { Kysely } from 'kysely';
 import type { Logger } from 'pino';
+import type { Database } from '../../gateway/store/database.ts';
 import type { Settings } from './read-settings.ts';
 
 export interface ServiceOptions {
   /** Stays open when the service closes: services may share it. */
-  database: Kysely<unknown>;
+  database: Database;
   settings: Settings;
   logger: Logger;
 }

@@ -16,7 +16,7 @@ const nextStatuses: Record<OrderStatus, OrderStatus[]> = {
 
 /** Asking for the status that an order already has changes nothing, so a retry is safe. */
 export async function changeStatus(
-  { db, caller, stock }: Context,
+  { db, caller, stock, statusChanges }: Context,
   id: string,
   status: OrderStatus,
 ): Promise<OrderModel> {
@@ -34,12 +34,14 @@ export async function changeStatus(
     }
     if (status === 'CANCELLED')
       await transaction.insertInto('pendingReleases').values({ reservationId: id }).execute();
-    return transaction
+    const updated = await transaction
       .updateTable('orders')
       .set({ status, updatedAt: sql`now()` })
       .where('id', '=', id)
       .returningAll()
       .executeTakeFirstOrThrow();
+    await statusChanges.publish(transaction, { id, status, updatedAt: updated.updatedAt.toISOString() });
+    return updated;
   });
   if (status === 'CANCELLED') await sendRelease(db, stock, id);
   return changed;

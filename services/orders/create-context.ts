@@ -5,10 +5,12 @@ import { type ListLoader, listLoader, type RowLoader, rowLoader } from '../kit/l
 import { type PageLoader, pageLoader } from '../kit/page-loader.ts';
 import type { StockClient } from './create-stock-client.ts';
 import type { Db, OrderLineModel, OrderModel } from './models.ts';
+import type { StatusChanges } from './open-status-changes.ts';
 
 interface Dependencies {
   db: Db;
   stock: StockClient;
+  statusChanges: StatusChanges;
   checkoutTimeoutMs: number;
 }
 

@@ -1,6 +1,6 @@
 import { requireAdmin, requireOwnerOrAdmin, requireViewer } from '../kit/caller.ts';
 import { dateTime } from '../kit/date-time.ts';
-import { shopError } from '../kit/shop-error.ts';
+import { notFound, shopError } from '../kit/shop-error.ts';
 import { changeStatus } from './change-status.ts';
 import type { Context } from './create-context.ts';
 import { listOrders } from './list-orders.ts';
@@ -27,6 +27,22 @@ export const resolvers: Resolvers = {
     setOrderStatus(_, { id, status }, context) {
       requireAdmin(context.caller);
       return changeStatus(context, id, status);
+    },
+  },
+  Subscription: {
+    orderStatusChanged: {
+      async subscribe(_, { orderId }, { caller, orders, statusChanges }) {
+        const viewer = requireViewer(caller);
+        if (orderId != null) {
+          const order = await orders.load(orderId);
+          if (!order) throw notFound('order', orderId);
+          if (order.userId !== viewer.id) throw shopError('FORBIDDEN', 'Only its buyer may follow an order.');
+        }
+        return statusChanges.subscribe(
+          ({ orderStatusChanged: { id, userId } }) =>
+            userId === viewer.id && (orderId == null || id === orderId),
+        );
+      },
     },
   },
   Order: {

@@ -2,17 +2,23 @@ import type { Caller } from '../kit/caller.ts';
 import { anyOf } from '../kit/database/any-of.ts';
 import { type RowLoader, rowLoader } from '../kit/loaders.ts';
 import type { Db, ProductModel, Tables } from './models.ts';
+import type { PriceUpdates } from './open-price-updates.ts';
 
-export interface Context {
+interface Dependencies {
   db: Db;
+  priceUpdates: PriceUpdates;
+}
+
+export interface Context extends Dependencies {
   caller: Caller;
   products: RowLoader<ProductModel>;
   categories: RowLoader<Tables['categories']>;
 }
 
-export function createContext(db: Db, caller: Caller): Context {
+export function createContext(dependencies: Dependencies, caller: Caller): Context {
+  const { db } = dependencies;
   return {
-    db,
+    ...dependencies,
     caller,
     products: rowLoader('id', (ids) =>
       db.selectFrom('products').selectAll().where('id', '=', anyOf(ids)).execute(),

@@ -3,6 +3,7 @@ import { shopCurrency } from '../kit/money.ts';
 import { changesTo, parseInput, text } from '../kit/parse-input.ts';
 import { notFound, shopError } from '../kit/shop-error.ts';
 import type { Db, ProductModel } from './models.ts';
+import type { PriceUpdates } from './open-price-updates.ts';
 import type {
   Category,
   CreateCategoryInput,
@@ -50,15 +51,31 @@ export async function createProduct(db: Db, input: CreateProductInput): Promise<
     .executeTakeFirstOrThrow();
 }
 
-export async function updateProduct(db: Db, id: string, input: UpdateProductInput): Promise<ProductModel> {
+export async function updateProduct(
+  db: Db,
+  priceUpdates: PriceUpdates,
+  id: string,
+  input: UpdateProductInput,
+): Promise<ProductModel> {
   const { price, ...changes } = parseInput(productChanges, input);
   if (changes.categoryId !== undefined) await requireCategory(db, changes.categoryId);
-  return db
-    .updateTable('products')
-    .set({ ...changes, priceAmount: price?.amount, currency: price?.currency })
-    .where('id', '=', id)
-    .returningAll()
-    .executeTakeFirstOrThrow(() => notFound('product', id));
+  return db.transaction().execute(async (transaction) => {
+    const before = await transaction
+      .selectFrom('products')
+      .select('priceAmount')
+      .where('id', '=', id)
+      .forUpdate()
+      .executeTakeFirstOrThrow(() => notFound('product', id));
+    const product = await transaction
+      .updateTable('products')
+      .set({ ...changes, priceAmount: price?.amount, currency: price?.currency })
+      .where('id', '=', id)
+      .returningAll()
+      .executeTakeFirstOrThrow();
+    const { priceAmount } = product;
+    if (priceAmount !== before.priceAmount) await priceUpdates.publish(transaction, { id, priceAmount });
+    return product;
+  });
 }
 
 /** Takes a difference and not a new figure, which would overwrite what was sold in the meantime. */

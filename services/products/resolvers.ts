@@ -17,8 +17,15 @@ export const resolvers: Resolvers = {
   Mutation: {
     createCategory: (_, { input }, context) => createCategory(asAdmin(context), input),
     createProduct: (_, { input }, context) => createProduct(asAdmin(context), input),
-    updateProduct: (_, { id, input }, context) => updateProduct(asAdmin(context), id, input),
+    updateProduct: (_, { id, input }, context) =>
+      updateProduct(asAdmin(context), context.priceUpdates, id, input),
     adjustStock: (_, { id, by }, context) => adjustStock(asAdmin(context), id, by),
+  },
+  Subscription: {
+    productPriceUpdated: {
+      subscribe: (_, { productId }, { priceUpdates }) =>
+        priceUpdates.subscribe(({ productPriceUpdated: { id } }) => productId == null || id === productId),
+    },
   },
   Product: {
     __resolveReference: ({ id }, { products }) => products.load(id),

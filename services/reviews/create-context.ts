@@ -5,9 +5,11 @@ import { anyOf } from '../kit/database/any-of.ts';
 import { type RowLoader, rowLoader } from '../kit/loaders.ts';
 import { type PageLoader, pageLoader } from '../kit/page-loader.ts';
 import type { Db, ReviewModel } from './models.ts';
+import type { NewReviews } from './open-new-reviews.ts';
 
 interface Dependencies {
   db: Db;
+  newReviews: NewReviews;
   productsUrl: string;
   logger: Logger;
 }

@@ -12,6 +12,12 @@ export const resolvers: Resolvers = {
     editReview: (_, { id, input }, context) => editReview(context, id, input),
     deleteReview: (_, { id }, context) => deleteReview(context, id),
   },
+  Subscription: {
+    reviewAdded: {
+      subscribe: (_, { productId }, { newReviews }) =>
+        newReviews.subscribe(({ reviewAdded }) => productId == null || reviewAdded.productId === productId),
+    },
+  },
   Review: {
     __resolveReference: ({ id }, { reviews }) => reviews.load(id),
     author: ({ authorId }) => ({ id: authorId }),

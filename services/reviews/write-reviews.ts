@@ -16,14 +16,18 @@ export async function addReview(context: Context, input: AddReviewInput): Promis
   const authorId = requireViewer(context.caller).id;
   const review = parseInput(newReview, input);
   await requireProduct(context, review.productId);
-  return context.db
-    .insertInto('reviews')
-    .values({ ...review, authorId })
-    .onConflict((conflict) => conflict.columns(['productId', 'authorId']).doNothing())
-    .returningAll()
-    .executeTakeFirstOrThrow(() =>
-      shopError('BAD_USER_INPUT', 'You have reviewed this product. Edit that review.'),
-    );
+  return context.db.transaction().execute(async (transaction) => {
+    const added = await transaction
+      .insertInto('reviews')
+      .values({ ...review, authorId })
+      .onConflict((conflict) => conflict.columns(['productId', 'authorId']).doNothing())
+      .returningAll()
+      .executeTakeFirstOrThrow(() =>
+        shopError('BAD_USER_INPUT', 'You have reviewed this product. Edit that review.'),
+      );
+    await context.newReviews.publish(transaction, { id: added.id });
+    return added;
+  });
 }
 
 export async function editReview(context: Context, id: string, input: EditReviewInput): Promise<ReviewModel> {

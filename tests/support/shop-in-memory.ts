@@ -3,6 +3,7 @@ import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { PGlite } from '@electric-sql/pglite';
 import { Kysely, PostgresDialect } from 'kysely';
 import { afterAll } from 'vitest';
+import { listenToPglite } from '../../gateway/store/listen-to-pglite.ts';
 import { pglitePool } from '../../gateway/store/pglite-pool.ts';
 import { createLogger } from '../../services/kit/create-logger.ts';
 import { readSettings } from '../../services/kit/read-settings.ts';
@@ -15,10 +16,12 @@ export const freePorts = { users: 0, products: 0, orders: 0, reviews: 0 };
 export async function shopInMemory() {
   const pglite = await PGlite.create({ loadDataDir: await emptyDatabase() });
   const statements: string[] = [];
-  const database = new Kysely<unknown>({
-    dialect: new PostgresDialect({ pool: pglitePool(pglite) }),
+  const pool = pglitePool(pglite);
+  const kysely = new Kysely<unknown>({
+    dialect: new PostgresDialect({ pool }),
     log: ({ query }) => void statements.push(query.sql),
   });
+  const database = Object.assign(kysely, { listen: listenToPglite(pglite, pool) });
   const logger = createLogger('silent');
   const optionsWith = (env = {}) => ({
     database,

@@ -1,15 +1,11 @@
-import type { Kysely } from 'kysely';
 import type { Logger } from 'pino';
 import { WeftError } from '../../../gateway/config/weft-error.ts';
+import type { Database } from '../../../gateway/store/database.ts';
 import { openDatabase as openStore } from '../../../gateway/store/open-database.ts';
 import { SetupError } from '../setup-error.ts';
 
 /** Opens PostgreSQL if there is a URL, and otherwise PGlite in `folder`. A failure names the variable to look at. */
-export function openDatabase(
-  url: string | undefined,
-  folder: string,
-  logger: Logger,
-): Promise<Kysely<unknown>> {
+export function openDatabase(url: string | undefined, folder: string, logger: Logger): Promise<Database> {
   return openStore(url, folder, logger).catch((error: unknown) => {
     if (!(error instanceof WeftError)) throw error;
     throw new SetupError(

@@ -20,7 +20,9 @@ export async function prepareSchema<Tables>(
     '000-seeds': [`create table ${name}.seeds (name text primary key)`],
     ...migrations,
   });
-  const db = (database as Kysely<Tables>).withSchema(name).withPlugin(new CamelCasePlugin());
+  const db = (database as Kysely<unknown> as Kysely<Tables>)
+    .withSchema(name)
+    .withPlugin(new CamelCasePlugin());
   if (settings.seed) {
     await db.transaction().execute(async (transaction) => {
       const claim = sql`insert into ${sql.id(name, 'seeds')} values ('demo') on conflict do nothing returning name`;

@@ -1,5 +1,4 @@
-import { ApolloServer, type BaseContext } from '@apollo/server';
-import { unwrapResolverError } from '@apollo/server/errors';
+import { ApolloServer, type ApolloServerPlugin, type BaseContext } from '@apollo/server';
 import {
   ApolloServerPluginCacheControlDisabled,
   ApolloServerPluginInlineTraceDisabled,
@@ -7,31 +6,33 @@ import {
   ApolloServerPluginSchemaReportingDisabled,
   ApolloServerPluginUsageReportingDisabled,
 } from '@apollo/server/plugin/disabled';
-import { buildSubgraphSchema } from '@apollo/subgraph';
-import type { GraphQLResolverMap } from '@apollo/subgraph/dist/schema-helper/resolverMap.js';
-import { GraphQLError, type GraphQLFormattedError } from 'graphql';
+import { GraphQLError, type GraphQLSchema } from 'graphql';
 import type { Logger } from 'pino';
-import { readSchema } from '../read-schema.ts';
-import type { ServiceName } from '../read-settings.ts';
-import { checkRepresentations } from './check-representations.ts';
+import { maskError } from './mask-error.ts';
+
+const refuseSubscriptions: ApolloServerPlugin = {
+  requestDidStart: async () => ({
+    async didResolveOperation({ operation }) {
+      if (operation?.operation !== 'subscription') return;
+      throw new GraphQLError('Subscribe over a WebSocket to this URL, with graphql-transport-ws.', {
+        extensions: { code: 'BAD_USER_INPUT', http: { status: 400 } },
+      });
+    },
+  }),
+};
 
 export function createApolloServer<Context extends BaseContext>(
-  name: ServiceName,
-  resolvers: object,
+  schema: GraphQLSchema,
   logger: Logger,
 ): ApolloServer<Context> {
-  const schema = buildSubgraphSchema({
-    typeDefs: readSchema(name),
-    resolvers: resolvers as GraphQLResolverMap<unknown>,
-  });
-  checkRepresentations(schema);
   return new ApolloServer<Context>({
     schema,
     logger,
     stopOnTerminationSignals: false,
     includeStacktraceInErrorResponses: false,
-    formatError: (formatted, error) => maskError(formatted, unwrapResolverError(error), logger),
+    formatError: (formatted, error) => maskError(formatted, error, logger),
     plugins: [
+      refuseSubscriptions,
       ApolloServerPluginCacheControlDisabled(),
       ApolloServerPluginInlineTraceDisabled(),
       ApolloServerPluginLandingPageDisabled(),
@@ -39,16 +40,4 @@ export function createApolloServer<Context extends BaseContext>(
       ApolloServerPluginUsageReportingDisabled(),
     ],
   });
-}
-
-const characterNotInRepertoire = '22021';
-
-function maskError(formatted: GraphQLFormattedError, cause: unknown, logger: Logger): GraphQLFormattedError {
-  if (cause instanceof GraphQLError) return formatted;
-  // Ids go to PostgreSQL unchecked, and a NUL is the one character that it refuses.
-  if (cause instanceof Error && 'code' in cause && cause.code === characterNotInRepertoire) {
-    return { ...formatted, message: 'Text must not hold a NUL.', extensions: { code: 'BAD_USER_INPUT' } };
-  }
-  logger.error({ err: cause, path: formatted.path }, 'A resolver failed');
-  return { ...formatted, message: 'Internal error.', extensions: { code: 'INTERNAL_SERVER_ERROR' } };
 }

@@ -4,12 +4,13 @@ import { type AddressInfo, isIPv6 } from 'node:net';
 import type { Logger } from 'pino';
 import { SetupError } from '../setup-error.ts';
 import { HttpError, jsonReply, type Reply, type Routes } from './route.ts';
+import type { Sockets } from './serve-subscriptions.ts';
 
 const drainTimeoutMs = 8_000;
 
 export async function serveRoutes(
   routes: Routes,
-  { host, port, logger }: { host: string; port: number; logger: Logger },
+  { host, port, logger, sockets }: { host: string; port: number; logger: Logger; sockets?: Sockets },
 ): Promise<{ origin: string; close(): Promise<void> }> {
   const server = createServer(async (request, response) => {
     const { status, body, headers } = await answer(routes, request, logger);
@@ -17,6 +18,7 @@ export async function serveRoutes(
     response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(body);
     request.resume();
   });
+  if (sockets) server.on('upgrade', sockets.upgrade);
   // Longer than clients keep an idle connection, so that none is closed under a mutation.
   server.keepAliveTimeout = 65_000;
   try {
@@ -31,7 +33,7 @@ export async function serveRoutes(
     origin: `http://${isIPv6(host) ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
     async close(): Promise<void> {
       const deadline = setTimeout(() => server.closeAllConnections(), drainTimeoutMs);
-      await once(server.close(), 'close');
+      await Promise.all([once(server.close(), 'close'), sockets?.close()]);
       clearTimeout(deadline);
     },
   };

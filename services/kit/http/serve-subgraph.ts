@@ -5,10 +5,12 @@ import { type Kysely, sql } from 'kysely';
 import { type Caller, identifyCaller } from '../caller.ts';
 import { defaultPorts, type ServiceName } from '../read-settings.ts';
 import type { RunningService, ServiceOptions } from '../service.ts';
+import { buildSchema } from './build-schema.ts';
 import { createApolloServer } from './create-apollo-server.ts';
 import { readJson } from './read-json.ts';
 import { HttpError, jsonReply, type Reply, type Route, type Routes } from './route.ts';
 import { serveRoutes } from './serve-routes.ts';
+import { serveSubscriptions } from './serve-subscriptions.ts';
 
 interface Subgraph<Context> {
   name: ServiceName;
@@ -18,6 +20,8 @@ interface Subgraph<Context> {
   keys?: JWTVerifyGetKey;
   /** Routes beside /graphql and /health. */
   routes?: Routes;
+  /** What feeds its subscriptions. It closes with the service, and also if that cannot start. */
+  topic?: { close(): Promise<void> };
 }
 
 export async function serveSubgraph<Context extends BaseContext>(
@@ -27,15 +31,20 @@ export async function serveSubgraph<Context extends BaseContext>(
     resolvers,
     createContext,
     routes,
+    topic,
     keys = createRemoteJWKSet(new URL(settings.jwksUrl)),
   }: Subgraph<Context>,
 ): Promise<RunningService> {
-  const apollo = createApolloServer<Context>(name, resolvers, logger);
+  const schema = buildSchema(name, resolvers);
+  const identify = (authorization: string | undefined): Promise<Caller> =>
+    identifyCaller(authorization, keys);
+  const sockets = schema.getSubscriptionType()
+    ? serveSubscriptions({ schema, identify, createContext, logger })
+    : undefined;
+  const apollo = createApolloServer<Context>(schema, logger);
   await apollo.start();
   const graphql: Route = (request, url) =>
-    execute(apollo, request, url, async () =>
-      createContext(await identifyCaller(request.headers.authorization, keys)),
-    );
+    execute(apollo, request, url, async () => createContext(await identify(request.headers.authorization)));
   const server = await serveRoutes(
     {
       'GET /graphql': graphql,
@@ -43,9 +52,18 @@ export async function serveSubgraph<Context extends BaseContext>(
       'GET /health': () => checkHealth(database),
       ...routes,
     },
-    { host: settings.host, port: settings.port ?? defaultPorts[name], logger },
-  );
-  return { url: `${server.origin}/graphql`, close: () => server.close().then(() => apollo.stop()) };
+    { host: settings.host, port: settings.port ?? defaultPorts[name], logger, sockets },
+  ).catch(async (error: unknown) => {
+    await topic?.close();
+    throw error;
+  });
+  return {
+    url: `${server.origin}/graphql`,
+    async close(): Promise<void> {
+      await server.close();
+      await Promise.all([apollo.stop(), topic?.close()]);
+    },
+  };
 }
 
 async function execute<Context extends BaseContext>(
