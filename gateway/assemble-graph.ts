@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Settings } from './config/gateway-config.ts';
 import { WeftError } from './config/weft-error.ts';
+import { subscriptionRoute } from './subscription/subscription-route.ts';
 import type { Features } from './supergraph/features.ts';
 import { type Graph, loadGraph } from './supergraph/load-graph.ts';
 import type { ResourceScope } from './supergraph/shared-resources.ts';
@@ -27,16 +28,23 @@ export async function assembleGraph(
         () => connectSubgraph(name, url, settings, logger),
       ),
     );
-    return { ...graph, features: assembleFeatures(settings, scope, logger), close };
+    return { ...graph, features: assembleFeatures(graph, scope, logger), close };
   } catch (error) {
     await close();
     throw error;
   }
 }
 
-function assembleFeatures(settings: Settings, scope: ResourceScope, logger: Logger): Features {
+function assembleFeatures(
+  { schema, settings, routingUrls }: Graph,
+  scope: ResourceScope,
+  logger: Logger,
+): Features {
   const { usage } = settings;
   return {
+    subscriptionRoutes: schema.getSubscriptionType()
+      ? new Map([...routingUrls].map(([name, url]) => [name, subscriptionRoute(settings, name, url)]))
+      : undefined,
     usage:
       usage.file || usage.registry ? scope.use('usage', usage, () => countUsage(usage, logger)) : undefined,
   };

@@ -1,14 +1,17 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Duplex } from 'node:stream';
 import type { Logger } from 'pino';
 import { assembleGraph } from './assemble-graph.ts';
 import { type GatewayConfig, resolveSettings } from './config/gateway-config.ts';
 import { WeftError } from './config/weft-error.ts';
 import { createPipeline } from './pipeline/create-pipeline.ts';
+import { OpenSubscriptions } from './subscription/open-subscriptions.ts';
 import { CurrentGraph } from './supergraph/current-graph.ts';
 import type { Graph } from './supergraph/load-graph.ts';
 import { shareResources } from './supergraph/shared-resources.ts';
 import { warmGraph } from './supergraph/warm-graph.ts';
 import { createLogger } from './telemetry/create-logger.ts';
+import { acceptSockets } from './transport/accept-sockets.ts';
 import { createHandler } from './transport/create-handler.ts';
 import { type RunningServer, startServer } from './transport/start-server.ts';
 
@@ -24,11 +27,13 @@ export interface GatewayOptions {
 export interface Gateway {
   /** Answers GraphQL in a server of your own, at whatever path you mount it. */
   handler(request: IncomingMessage, response: ServerResponse): void;
+  /** Accepts a WebSocket in a server of your own: call it from the server's `upgrade` event. */
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void;
   /** Starts a server with `/graphql` and the health routes, by default on 127.0.0.1:4000. Gives its GraphQL URL. */
   listen(address?: { port?: number; host?: string }): Promise<string>;
   /** Swaps the supergraph and, if one is given, the config. Requests in flight finish on the old; on failure it stays. */
   update(supergraph: string, config?: GatewayConfig): Promise<void>;
-  /** Drains the servers that `listen` started, then frees threads and connections. */
+  /** Ends subscriptions, drains the servers that `listen` started, then frees threads and connections. */
   close(): Promise<void>;
 }
 
@@ -40,7 +45,11 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   const first = await assembleGraph(options.supergraph, settings, openScope(), logger);
   await refuseUnknownSubgraphs(first);
   const current = new CurrentGraph(first);
-  const handler = createHandler(createPipeline(current, logger), current, logger);
+  const pipeline = createPipeline(current, logger);
+  const subscriptions = new OpenSubscriptions(pipeline, current, logger);
+  const services = { pipeline, subscriptions, current, logger };
+  const handler = createHandler(services);
+  const sockets = acceptSockets(services);
   const servers: RunningServer[] = [];
   let updates: Promise<unknown> = Promise.resolve();
   let closing: Promise<void> | undefined;
@@ -62,11 +71,19 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
     await current.replace(graph);
   }
 
+  async function close(): Promise<void> {
+    const drains = [...servers, sockets].map((entrance) => entrance.drain(settings.shutdown.timeout));
+    subscriptions.close();
+    await Promise.all(drains);
+    await current.close();
+  }
+
   return {
     handler,
+    upgrade: sockets.upgrade,
     async listen({ port = 4000, host = '127.0.0.1' } = {}) {
       if (closing) throw new WeftError('The gateway is closed.');
-      const server = await startServer(handler, port, host);
+      const server = await startServer(handler, sockets.upgrade, port, host);
       servers.push(server);
       return server.url;
     },
@@ -77,16 +94,16 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
       return update;
     },
     close() {
-      closing ??= Promise.all(servers.map((server) => server.drain(settings.shutdown.timeout))).then(() =>
-        current.close(),
-      );
+      closing ??= close();
       return closing;
     },
   };
 }
 
 async function refuseUnknownSubgraphs({ settings, subgraphs, close }: Graph): Promise<void> {
-  const unknown = Object.keys(settings.subgraphs).find((name) => !subgraphs.has(name));
+  const unknown = Object.keys({ ...settings.subgraphs, ...settings.subscriptions.subgraphs }).find(
+    (name) => !subgraphs.has(name),
+  );
   if (unknown === undefined) return;
   await close();
   throw new WeftError(`The config has settings for "${unknown}", but the supergraph has no such subgraph.`);

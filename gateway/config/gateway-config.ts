@@ -11,6 +11,7 @@ import { planning } from './sections/planning.ts';
 import { reload } from './sections/reload.ts';
 import { shutdown } from './sections/shutdown.ts';
 import { subgraphs } from './sections/subgraphs.ts';
+import { subscriptions } from './sections/subscriptions.ts';
 import { supergraph } from './sections/supergraph.ts';
 import { uploads } from './sections/uploads.ts';
 import { upstream } from './sections/upstream.ts';
@@ -27,6 +28,7 @@ export const gatewayConfig = z.strictObject({
   headers,
   batching,
   uploads,
+  subscriptions,
   compression,
   overrideLabels,
   supergraph,

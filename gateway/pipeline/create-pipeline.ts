@@ -19,7 +19,8 @@ const OVERLOADED = RequestError.of('OVERLOADED', 'The gateway is overloaded. Try
 export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline {
   let inFlight = 0;
   const run: Pipeline = async (request, caller) => {
-    if (inFlight >= current.graph.settings.limits.concurrentRequests) return OVERLOADED;
+    if (inFlight >= current.graph.settings.limits.concurrentRequests && !request.isReadmission)
+      return OVERLOADED;
     const lease = current.acquire();
     if (!lease) return RequestError.of('SHUTTING_DOWN', 'The gateway is shutting down.', 503);
     inFlight++;
@@ -42,22 +43,26 @@ export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline 
   };
 }
 
-async function runRequest(
-  { schema, operations, subgraphs, features }: Graph,
-  request: GraphQLRequest,
-  caller: Caller,
-): Promise<Outcome> {
+async function runRequest(graph: Graph, request: GraphQLRequest, caller: Caller): Promise<Outcome> {
+  const { schema, operations, subgraphs, features } = graph;
   const operation = operations.parse(request.query, request.operationName);
   const kind = operation.definition.operation;
   if (kind === 'mutation' && request.isReadOnly) {
     throw RequestError.of('METHOD_NOT_ALLOWED', 'Send a mutation by POST.', 405, { allow: 'POST' });
   }
-  if (kind === 'subscription') throw RequestError.of('BAD_REQUEST', 'Weft does not serve subscriptions.');
+  if (kind === 'subscription' && !request.acceptsEvents) {
+    throw RequestError.of(
+      'BAD_REQUEST',
+      'This request cannot carry a subscription, which needs WebSocket, SSE or multipart HTTP.',
+    );
+  }
 
-  features.usage?.count(schema, operation, caller.headers);
+  if (!request.isReadmission) features.usage?.count(schema, operation, caller.headers);
   const variables = coerceVariables(schema, operation, request.variables);
   const found = operations.compile(operation, variables);
   const compiled = found instanceof Promise ? await found : found;
+  // Every open subscription comes this way again after a reload, so the checks above hold for it on each graph.
+  if (kind === 'subscription') return { errors: [], admission: { graph, compiled } };
   const introspection = compiled.introspection.map((nodes) =>
     JSON.stringify(introspect(schema, operation, nodes, request.variables)),
   );

@@ -14,4 +14,8 @@ export interface GraphQLRequest {
   uploads?: Uploads;
   /** The transport can send deferred parts after the first answer. Otherwise `@defer` gives one whole answer. */
   acceptsParts?: boolean;
+  /** The transport can send the events of a subscription. */
+  acceptsEvents?: boolean;
+  /** An open subscription asks to go on after a reload. It is checked like a new one, but not counted again. */
+  isReadmission?: boolean;
 }

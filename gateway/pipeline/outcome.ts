@@ -1,5 +1,6 @@
 import type { GraphQLFormattedError } from 'graphql';
 import { stringifyExact } from '../json/exact-json.ts';
+import type { Admission } from '../subscription/admission.ts';
 
 /** How a request ended. A `RequestError` is one. */
 export interface Outcome {
@@ -14,6 +15,8 @@ export interface Outcome {
    * It never rejects, its last payload has `"hasNext":false`, and it may be dropped unread.
    */
   parts?: AsyncIterable<string>;
+  /** Set, in place of `data`, for a subscription that may start. The transport hands it to `OpenSubscriptions`. */
+  admission?: Admission;
 }
 
 export function printOutcome({ data, errors, parts }: Outcome): string {

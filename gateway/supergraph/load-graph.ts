@@ -12,6 +12,8 @@ export interface Graph {
   settings: Settings;
   operations: OperationCache;
   subgraphs: ReadonlyMap<string, Subgraph>;
+  /** Each subgraph's URL as the supergraph gives it. */
+  routingUrls: ReadonlyMap<string, string>;
   features: Features;
   close(): Promise<void>;
 }
@@ -25,7 +27,8 @@ export async function loadGraph(supergraph: string, settings: Settings, connect:
     const subgraphs = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, connect(name, url)]));
     const schema = buildSchema(planner.summary.apiSchema, { assumeValid: true, noLocation: true });
     const operations = createOperationCache(schema, planner, settings);
-    return { schema, settings, operations, subgraphs, features: {}, close: planner.close };
+    const routingUrls = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, url]));
+    return { schema, settings, operations, subgraphs, routingUrls, features: {}, close: planner.close };
   } catch (error) {
     await planner.close();
     throw error;

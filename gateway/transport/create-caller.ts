@@ -5,7 +5,7 @@ import type { Caller } from '../upstream/subgraph.ts';
 
 const REQUEST_ID = /^[\w.:=+/-]{1,128}$/;
 
-export function createCaller({ headers }: IncomingMessage): Caller {
+export function createCaller({ headers }: Pick<IncomingMessage, 'headers'>): Caller {
   const given = headers['x-request-id'];
   const requestId = typeof given === 'string' && REQUEST_ID.test(given) ? given : randomUUID();
   // So that a header rule can forward it.

@@ -1,30 +1,38 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Logger } from 'pino';
 import { RequestError } from '../operation/request-error.ts';
-import type { Pipeline } from '../pipeline/create-pipeline.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import type { Outcome } from '../pipeline/outcome.ts';
-import type { CurrentGraph } from '../supergraph/current-graph.ts';
 import type { Caller } from '../upstream/subgraph.ts';
+import { chooseStreams } from './choose-streams.ts';
 import { createCaller } from './create-caller.ts';
 import { chooseMediaType, GRAPHQL_TYPE, JSON_TYPE } from './negotiate.ts';
 import { type Batch, readRequest } from './read-request.ts';
 import { sendAnswer } from './send-answer.ts';
+import { openEventStream, sendAsEvent, sendParts } from './send-stream.ts';
+import type { Services } from './services.ts';
+import { MULTIPART_EVENTS, SSE_EVENTS } from './stream-formats.ts';
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => void;
 
 /** Answers GraphQL over HTTP, at whatever path it is mounted. */
-export function createHandler(pipeline: Pipeline, current: CurrentGraph, logger: Logger): Handler {
+export function createHandler({ pipeline, subscriptions, current, logger }: Services): Handler {
   async function handle(request: IncomingMessage, response: ServerResponse, caller: Caller): Promise<void> {
     const { settings } = current.graph;
     const { log, compression } = settings;
     const startedAt = log.requests ? performance.now() : 0;
-    const mediaType = chooseMediaType(request.headers.accept ?? '');
+    const accept = request.headers.accept ?? '';
+    const mediaType = chooseMediaType(accept);
+    const streams = chooseStreams(accept);
     let read: GraphQLRequest | Batch | undefined;
     let answer: Outcome | Outcome[];
     try {
-      if (!mediaType) throw RequestError.of('NOT_ACCEPTABLE', `Accept ${GRAPHQL_TYPE} or ${JSON_TYPE}.`, 406);
+      if (!mediaType && !streams)
+        throw RequestError.of('NOT_ACCEPTABLE', `Accept ${GRAPHQL_TYPE} or ${JSON_TYPE}.`, 406);
       read = await readRequest(request, settings);
+      if (streams && !Array.isArray(read)) {
+        read.acceptsParts = streams.parts;
+        read.acceptsEvents = streams.events !== undefined;
+      }
       answer = await (Array.isArray(read)
         ? Promise.all(read.map((entry) => (entry instanceof RequestError ? entry : pipeline(entry, caller))))
         : pipeline(read, caller));
@@ -32,8 +40,23 @@ export function createHandler(pipeline: Pipeline, current: CurrentGraph, logger:
       if (!(error instanceof RequestError)) throw error;
       answer = error;
     }
-    const sending = sendAnswer({ response, caller, mediaType: mediaType || JSON_TYPE }, answer, compression);
-    if (sending) await sending;
+    const single = streams && !Array.isArray(answer) ? answer : undefined;
+    if (single?.admission) {
+      const format = streams?.events === 'sse' ? SSE_EVENTS : MULTIPART_EVENTS;
+      if (caller.cancellation?.isCancelled) return;
+      const sink = openEventStream(response, caller, single, format, settings.subscriptions);
+      subscriptions.open(single.admission, read as GraphQLRequest, caller, sink);
+    } else if (single?.parts) await sendParts(response, caller, single);
+    else if (single && single.status === undefined && !mediaType && streams?.events === 'sse')
+      sendAsEvent(response, caller, single);
+    else {
+      const sending = sendAnswer(
+        { response, caller, mediaType: mediaType || JSON_TYPE },
+        answer,
+        compression,
+      );
+      if (sending) await sending;
+    }
     if (!log.requests) return;
     const line = {
       requestId: caller.requestId,

@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
+import { refuseUpgrade, type Upgrade } from './accept-sockets.ts';
 import type { Handler } from './create-handler.ts';
 import { listen } from './listen.ts';
+import { ServerRequest } from './server-request.ts';
 
 export interface RunningServer {
   url: string;
@@ -13,9 +15,15 @@ export interface RunningServer {
 const KEEP_ALIVE_MILLISECONDS = 75_000;
 const SWEEP_MILLISECONDS = 50;
 
-export async function startServer(handler: Handler, port: number, host: string): Promise<RunningServer> {
+export async function startServer(
+  handler: Handler,
+  upgrade: Upgrade,
+  port: number,
+  host: string,
+): Promise<RunningServer> {
   let isDraining = false;
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MILLISECONDS }, (request, response) => {
+  const options = { keepAliveTimeout: KEEP_ALIVE_MILLISECONDS, IncomingMessage: ServerRequest };
+  const server = createServer(options, (request, response) => {
     if (isDraining) response.setHeader('connection', 'close');
     const path = request.url === '/graphql' ? request.url : request.url?.split('?', 1)[0];
     if (path === '/graphql' || path === '/graphql/') handler(request, response);
@@ -23,6 +31,10 @@ export async function startServer(handler: Handler, port: number, host: string):
     else if (path === '/health/ready')
       sendJson(response, isDraining ? 503 : 200, { status: isDraining ? 'draining' : 'ready' });
     else sendJson(response, 404, { errors: [{ message: 'Not found. GraphQL is at /graphql.' }] });
+  });
+  server.on('upgrade', (request, socket, head) => {
+    if (/^\/graphql\/?(\?|$)/.test(request.url ?? '')) upgrade(request, socket, head);
+    else refuseUpgrade(socket, 404, 'Not found. GraphQL is at /graphql.');
   });
   const origin = await listen(server, port, host);
 

@@ -25,6 +25,8 @@ export interface SubgraphState {
 export interface Caller {
   requestId: string;
   headers: IncomingHttpHeaders;
+  /** The payload of a WebSocket's init message, as the client sent it. */
+  connectionParams?: JsonObject;
   /** What header rules have copied from subgraph responses. */
   responseHeaders: Map<string, string[]> | undefined;
   /** Absent where the transport cannot tell that the client has gone. */

@@ -1,0 +1,100 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import { RequestError } from '../operation/request-error.ts';
+import type { Pipeline } from '../pipeline/create-pipeline.ts';
+import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
+import type { CurrentGraph } from '../supergraph/current-graph.ts';
+import type { Caller } from '../upstream/subgraph.ts';
+import type { Admission } from './admission.ts';
+import type { EventSink } from './event-sink.ts';
+import { shareUpstreams } from './share-upstreams.ts';
+import { Subscription, type SubscriptionOwner } from './subscription.ts';
+
+const SHUTTING_DOWN = RequestError.of(
+  'SHUTTING_DOWN',
+  'The gateway is shutting down. Subscribe again.',
+).errors;
+const INVALIDATED = RequestError.of(
+  'SUBSCRIPTION_INVALIDATED',
+  'The gateway was reloaded, and this subscription is no longer valid.',
+).errors;
+const READMISSIONS_PER_TURN = 50;
+const BUSY_PAUSE_MILLISECONDS = 100;
+
+/** All the subscriptions of a gateway. It carries them from each graph to the next. */
+export class OpenSubscriptions {
+  readonly #pipeline: Pipeline;
+  readonly #current: CurrentGraph;
+  readonly #owner: SubscriptionOwner;
+  readonly #all = new Set<Subscription>();
+  /** Those that the graph in service has yet to admit. */
+  readonly #stale = new Set<Subscription>();
+  #isReadmitting = false;
+  #isClosed = false;
+
+  constructor(pipeline: Pipeline, current: CurrentGraph, logger: Logger) {
+    this.#pipeline = pipeline;
+    this.#current = current;
+    this.#owner = {
+      logger,
+      joinUpstream: shareUpstreams(logger),
+      forget: (subscription) => {
+        this.#all.delete(subscription);
+        this.#stale.delete(subscription);
+      },
+    };
+    current.onSwap(() => {
+      for (const subscription of this.#all) this.#stale.add(subscription);
+      void this.#readmitStale();
+    });
+  }
+
+  /** Sends events to the sink until the subscription ends or the caller is cancelled. */
+  open(admission: Admission, request: GraphQLRequest, caller: Caller, sink: EventSink): void {
+    const { maxOpen } = this.#current.graph.settings.subscriptions;
+    if (caller.cancellation?.isCancelled) return;
+    if (this.#isClosed) sink.sendAway(SHUTTING_DOWN);
+    else if (this.#all.size >= maxOpen) {
+      const message = `The gateway has reached its limit of ${maxOpen} open subscriptions.`;
+      sink.end(RequestError.of('TOO_MANY_SUBSCRIPTIONS', message).errors);
+    } else {
+      const subscription = new Subscription({ ...request, isReadmission: true }, caller, sink, this.#owner);
+      this.#all.add(subscription);
+      this.#run(subscription, admission);
+    }
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    for (const subscription of this.#all) subscription.sendAway(SHUTTING_DOWN);
+  }
+
+  #run(subscription: Subscription, admission: Admission): void {
+    // A reload may have come while the pipeline was planning.
+    const lease = admission.graph === this.#current.graph ? this.#current.acquire() : undefined;
+    if (lease) subscription.runOn(admission, lease);
+    else {
+      this.#stale.add(subscription);
+      void this.#readmitStale();
+    }
+  }
+
+  /** One at a time, so that they take one place in the planner's queue and share its plans. */
+  async #readmitStale(): Promise<void> {
+    if (this.#isReadmitting) return;
+    this.#isReadmitting = true;
+    let count = 0;
+    for (const subscription of this.#stale) {
+      const { admission, errors, status } = await this.#pipeline(subscription.request, subscription.caller);
+      if (!this.#stale.delete(subscription)) continue;
+      if (admission) this.#run(subscription, admission);
+      else if (status !== 503) subscription.fail([...INVALIDATED, ...errors]);
+      else {
+        this.#stale.add(subscription);
+        await sleep(BUSY_PAUSE_MILLISECONDS);
+      }
+      if (++count % READMISSIONS_PER_TURN === 0) await nextTurn();
+    }
+    this.#isReadmitting = false;
+  }
+}

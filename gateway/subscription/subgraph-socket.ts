@@ -1,0 +1,138 @@
+import {
+  CloseCode,
+  GRAPHQL_TRANSPORT_WS_PROTOCOL,
+  type Message,
+  MessageType,
+  parseMessage,
+} from 'graphql-ws';
+import { WebSocket } from 'ws';
+import { stringifyExact, withExactNumbers } from '../json/exact-json.ts';
+import type { JsonObject } from '../json/json-object.ts';
+import { type SubgraphError, subgraphFault } from '../upstream/subgraph.ts';
+import {
+  eventTooLarge,
+  isPassingStatus,
+  type LinkListener,
+  readRefusal,
+  type UpstreamRequest,
+} from './link.ts';
+import type { SubscriptionRoute } from './subscription-route.ts';
+import { watchSocket } from './watch-socket.ts';
+
+const REFUSALS = new Set<number>([
+  CloseCode.BadRequest,
+  CloseCode.Unauthorized,
+  CloseCode.Forbidden,
+  CloseCode.SubprotocolNotAcceptable,
+]);
+
+/** One graphql-transport-ws connection. The client of graphql-ws would round long numbers, both ways. */
+export class SubgraphSocket {
+  readonly #socket: WebSocket;
+  readonly #route: SubscriptionRoute;
+  readonly #subscriptions = new Map<string, { body: string; listener: LinkListener }>();
+  readonly #deadline: NodeJS.Timeout;
+  #onGone: (() => void) | undefined;
+  #isAcknowledged = false;
+  #lastId = 0;
+
+  constructor(url: string, { route, headers }: UpstreamRequest, onGone: () => void) {
+    const { subgraph, settings, timeout } = route;
+    const options = { ...route.tls, headers, perMessageDeflate: false, maxPayload: settings.maxEventSize };
+    const socket = new WebSocket(url, GRAPHQL_TRANSPORT_WS_PROTOCOL, options);
+    this.#socket = socket;
+    this.#route = route;
+    this.#onGone = onGone;
+    this.#deadline = setTimeout(() => this.#lose('No answer in time'), timeout);
+    socket.on('open', () => {
+      watchSocket(socket, settings.heartbeat, timeout);
+      // Servers look for credentials in either place.
+      socket.send(JSON.stringify({ type: MessageType.ConnectionInit, payload: { ...headers, headers } }));
+    });
+    socket.on('message', (data) => this.#receive(String(data)));
+    socket.on('unexpected-response', (_, { statusCode = 0 }) => {
+      if (isPassingStatus(statusCode)) this.#lose(`HTTP status ${statusCode}`);
+      else this.#refuse(readRefusal(subgraph, '', statusCode));
+    });
+    socket.on('error', ({ code, message }: NodeJS.ErrnoException) => {
+      if (code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH') this.#refuse(eventTooLarge(route));
+      else this.#lose(message);
+    });
+    socket.on('close', (code) => {
+      if (!REFUSALS.has(code)) return this.#lose(`Closed with code ${code}`);
+      this.#refuse([subgraphFault(subgraph, 'SUBGRAPH_REFUSED', `refused the connection with code ${code}`)]);
+    });
+  }
+
+  /** Gives the function that ends the subscription. The socket closes with its last. */
+  subscribe(body: string, listener: LinkListener): () => void {
+    const id = String(++this.#lastId);
+    this.#subscriptions.set(id, { body, listener });
+    if (this.#isAcknowledged) this.#start(id, body, listener);
+    return () => {
+      if (!this.#subscriptions.has(id)) return;
+      if (this.#isAcknowledged) this.#socket.send(`{"type":"complete","id":"${id}"}`);
+      this.#forget(id);
+    };
+  }
+
+  #start(id: string, body: string, listener: LinkListener): void {
+    this.#socket.send(`{"type":"subscribe","id":"${id}","payload":${body}}`);
+    listener.opened();
+  }
+
+  #receive(text: string): void {
+    const { subgraph } = this.#route;
+    let message: Message;
+    let event = '';
+    try {
+      message = parseMessage(text);
+      if (message.type === MessageType.Next)
+        event = stringifyExact((withExactNumbers(text, message) as JsonObject).payload);
+    } catch {
+      this.#refuse([
+        subgraphFault(subgraph, 'SUBGRAPH_INVALID_RESPONSE', 'does not speak graphql-transport-ws'),
+      ]);
+      return;
+    }
+    if (message.type === MessageType.Next) this.#subscriptions.get(message.id)?.listener.event(event);
+    else if (message.type === MessageType.Ping) this.#socket.send('{"type":"pong"}');
+    else if (message.type === MessageType.Complete) this.#forget(message.id)?.end([]);
+    else if (message.type === MessageType.Error)
+      this.#forget(message.id)?.end(readRefusal(subgraph, JSON.stringify({ errors: message.payload })));
+    else if (message.type === MessageType.ConnectionAck && !this.#isAcknowledged) {
+      this.#isAcknowledged = true;
+      clearTimeout(this.#deadline);
+      for (const [id, { body, listener }] of this.#subscriptions) this.#start(id, body, listener);
+    }
+  }
+
+  #forget(id: string): LinkListener | undefined {
+    const listener = this.#subscriptions.get(id)?.listener;
+    this.#subscriptions.delete(id);
+    if (this.#subscriptions.size === 0) this.#close();
+    return listener;
+  }
+
+  #lose(cause: string): void {
+    for (const listener of this.#close()) listener.lost(cause);
+  }
+
+  #refuse(errors: SubgraphError[]): void {
+    for (const listener of this.#close()) listener.end(errors);
+  }
+
+  /** Gives those who were still listening. */
+  #close(): LinkListener[] {
+    if (!this.#onGone) return [];
+    this.#onGone();
+    this.#onGone = undefined;
+    clearTimeout(this.#deadline);
+    this.#socket.close(1000);
+    // A subgraph that hangs would not return the goodbye, and keep the process from ending.
+    setTimeout(() => this.#socket.terminate(), 1000).unref();
+    const listeners = [...this.#subscriptions.values()].map(({ listener }) => listener);
+    this.#subscriptions.clear();
+    return listeners;
+  }
+}

@@ -1,0 +1,99 @@
+import { type SubgraphError, subgraphFault } from '../upstream/subgraph.ts';
+import type { Link, LinkListener, UpstreamListener, UpstreamRequest } from './link.ts';
+import type { SubscriptionRoute } from './subscription-route.ts';
+
+const FIRST_DELAY_MILLISECONDS = 100;
+
+export interface UpstreamOwner {
+  onLost(subgraph: string, cause: string): void;
+  onClosed(): void;
+}
+
+/** One subscription at a subgraph, kept alive across lost connections for as long as anyone listens. */
+export class Upstream implements LinkListener {
+  readonly #listeners = new Set<UpstreamListener>();
+  readonly #owner: UpstreamOwner;
+  readonly #link: Promise<Link>;
+  #request: UpstreamRequest;
+  #endpoint: number;
+  #stop: (() => void) | undefined;
+  #isClosed = false;
+  #hasOpened = false;
+  #openedAt: number | undefined;
+  #failures = 0;
+  #failingSince = 0;
+
+  constructor(request: UpstreamRequest, link: Promise<Link>, owner: UpstreamOwner) {
+    this.#request = request;
+    this.#link = link;
+    this.#owner = owner;
+    this.#endpoint = chooseEndpoint(request.route);
+    this.#connect();
+  }
+
+  /** The request is the same one, but may bring newer settings. */
+  add(listener: UpstreamListener, request: UpstreamRequest): void {
+    this.#request = request;
+    this.#listeners.add(listener);
+  }
+
+  remove(listener: UpstreamListener): void {
+    this.#listeners.delete(listener);
+    if (this.#listeners.size === 0) this.end([]);
+  }
+
+  opened(): void {
+    this.#hasOpened = true;
+    this.#openedAt = performance.now();
+  }
+
+  event(text: string): void {
+    this.#failures = 0;
+    for (const listener of this.#listeners) listener.event(text);
+  }
+
+  end(errors: SubgraphError[]): void {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    this.#stop?.();
+    this.#owner.onClosed();
+    for (const listener of this.#listeners) listener.end(errors);
+  }
+
+  lost(cause: string): void {
+    const { subgraph, endpoints, settings } = this.#request.route;
+    const { maxDelay, timeout } = settings.reconnect;
+    const now = performance.now();
+    this.#owner.onLost(subgraph, cause);
+    // A subgraph that accepts and then drops at once has not recovered.
+    if (now - (this.#openedAt ?? now) > maxDelay) this.#failures = 0;
+    this.#openedAt = undefined;
+    if (this.#failures++ === 0) this.#failingSince = now;
+    if (this.#hasOpened ? now - this.#failingSince >= timeout : this.#failures >= endpoints.length) {
+      this.end([subgraphFault(subgraph, 'SUBGRAPH_UNAVAILABLE', 'could not be reached')]);
+      return;
+    }
+    this.#endpoint = (this.#endpoint + 1) % endpoints.length;
+    const delay = Math.min(maxDelay, FIRST_DELAY_MILLISECONDS * 2 ** (this.#failures - 1));
+    const timer = setTimeout(() => this.#connect(), (delay * (1 + Math.random())) / 2);
+    this.#stop = () => clearTimeout(timer);
+  }
+
+  #connect(): void {
+    this.#link
+      .then((link) => {
+        const { url } = this.#request.route.endpoints[this.#endpoint] as { url: string };
+        if (!this.#isClosed) this.#stop = link(url, this.#request, this);
+      })
+      .catch(({ message }: Error) => this.#isClosed || this.lost(message));
+  }
+}
+
+function chooseEndpoint({ endpoints }: SubscriptionRoute): number {
+  let rest = Math.random() * endpoints.reduce((sum, { weight }) => sum + weight, 0);
+  const index = endpoints.findIndex(({ weight }) => {
+    rest -= weight;
+    return rest < 0;
+  });
+  return Math.max(index, 0);
+}

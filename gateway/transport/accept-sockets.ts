@@ -1,0 +1,78 @@
+import { type IncomingHttpHeaders, type IncomingMessage, STATUS_CODES } from 'node:http';
+import type { Duplex } from 'node:stream';
+import type { WebSocket } from 'ws';
+import type { ClientSocket } from './client-socket.ts';
+import type { Services } from './services.ts';
+
+export type Upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
+
+export interface Sockets {
+  upgrade: Upgrade;
+  /** Takes no more connections, and gives the queries and mutations in flight this many milliseconds. */
+  drain(timeout: number): Promise<void>;
+}
+
+const PROTOCOL = 'graphql-transport-ws';
+
+export function acceptSockets(services: Services): Sockets {
+  const clients = new Map<WebSocket, ClientSocket>();
+  let loading: Promise<[typeof import('ws'), typeof import('./client-socket.ts')]> | undefined;
+  let isDraining = false;
+
+  async function accept(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
+    loading ??= Promise.all([import('ws'), import('./client-socket.ts')]);
+    const [{ WebSocketServer }, { ClientSocket }] = await loading;
+    const { limits, subscriptions } = services.current.graph.settings;
+    const { headers } = request;
+    if (isDraining) return refuseUpgrade(socket, 503, 'The gateway is shutting down.');
+    if (!isAllowedOrigin(headers, subscriptions.allowedOrigins))
+      return refuseUpgrade(socket, 403, 'This origin is not in subscriptions.allowedOrigins.');
+    if (!headers['sec-websocket-protocol']?.split(',').some((name) => name.trim() === PROTOCOL))
+      return refuseUpgrade(socket, 400, `Ask for the WebSocket subprotocol ${PROTOCOL}.`);
+    const server = new WebSocketServer({
+      noServer: true,
+      clientTracking: false,
+      maxPayload: limits.bodySize,
+      handleProtocols: () => PROTOCOL,
+    });
+    server.handleUpgrade(request, socket, head, (client) => {
+      clients.set(client, new ClientSocket(client, headers, services));
+      client.on('close', () => clients.delete(client));
+    });
+  }
+
+  return {
+    upgrade(request, socket, head) {
+      socket.on('error', () => socket.destroy());
+      accept(request, socket, head).catch((err) => {
+        services.logger.error({ err }, 'A WebSocket could not be accepted');
+        socket.destroy();
+      });
+    },
+    async drain(timeout) {
+      isDraining = true;
+      const closed = [...clients.keys()].map(
+        (socket) => new Promise((resolve) => socket.once('close', resolve)),
+      );
+      for (const client of clients.values()) client.drain();
+      const deadline = setTimeout(() => {
+        for (const socket of clients.keys()) socket.terminate();
+      }, timeout);
+      await Promise.all(closed);
+      clearTimeout(deadline);
+    },
+  };
+}
+
+export function refuseUpgrade(socket: Duplex, status: number, message: string): void {
+  const body = JSON.stringify({ errors: [{ message }] });
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json`;
+  socket.on('error', () => socket.destroy());
+  socket.end(`${head}\r\ncontent-length: ${Buffer.byteLength(body)}\r\n\r\n${body}`, () => socket.destroy());
+}
+
+/** A browser lets any page open a WebSocket, with the user's cookies and with no preflight. */
+function isAllowedOrigin({ origin, host }: IncomingHttpHeaders, allowed: string[]): boolean {
+  if (origin === undefined || allowed.includes('*') || allowed.includes(origin)) return true;
+  return URL.canParse(origin) && new URL(origin).host === host?.toLowerCase();
+}

@@ -1,0 +1,76 @@
+import type { ServerResponse } from 'node:http';
+import type { Settings } from '../config/gateway-config.ts';
+import { RequestError } from '../operation/request-error.ts';
+import { type Outcome, printOutcome } from '../pipeline/outcome.ts';
+import type { EventSink } from '../subscription/event-sink.ts';
+import type { Caller } from '../upstream/subgraph.ts';
+import { DEFERRED_PARTS, SSE_EVENTS, type StreamFormat } from './stream-formats.ts';
+
+const SLOW_READER = RequestError.of('SLOW_READER', 'The client reads events too slowly.').errors;
+const LAST_READ_MILLISECONDS = 30_000;
+
+/** The first answer, and then each part that `@defer` held back. */
+export async function sendParts(response: ServerResponse, caller: Caller, outcome: Outcome): Promise<void> {
+  const { contentType, opening, result, closing } = DEFERRED_PARTS;
+  writeHead(response, caller, contentType, outcome).write(opening + result(printOutcome(outcome)));
+  for await (const part of outcome.parts ?? []) {
+    if (response.destroyed) return;
+    response.write(result(part));
+  }
+  response.end(closing);
+}
+
+/** One result, for a client that accepts nothing but SSE. */
+export function sendAsEvent(response: ServerResponse, caller: Caller, outcome: Outcome): void {
+  const { contentType, result, ending } = SSE_EVENTS;
+  writeHead(response, caller, contentType, outcome).end(result(printOutcome(outcome)) + ending([]));
+}
+
+/** Begins the response to a subscription. */
+export function openEventStream(
+  response: ServerResponse,
+  caller: Caller,
+  outcome: Outcome,
+  format: StreamFormat,
+  { heartbeat, maxBuffer }: Settings['subscriptions'],
+): EventSink {
+  writeHead(response, caller, format.contentType, outcome).write(format.opening);
+  const timer = setInterval(() => write(format.heartbeat), heartbeat);
+  response.on('close', () => clearInterval(timer));
+
+  function write(text: string): void {
+    if (response.writableLength <= maxBuffer) return void response.write(text);
+    end(format.ending(SLOW_READER));
+    caller.cancellation?.cancel();
+  }
+
+  function end(text: string): void {
+    clearInterval(timer);
+    const deadline = setTimeout(() => response.destroy(), LAST_READ_MILLISECONDS).unref();
+    response.on('close', () => clearTimeout(deadline)).end(text);
+  }
+
+  return {
+    next: (result) => write(format.result(result)),
+    end: (errors) => end(format.ending(errors)),
+    // An SSE client reconnects by itself when a stream stops short of its "complete".
+    sendAway: (errors) => end(format === SSE_EVENTS ? '' : format.ending(errors)),
+  };
+}
+
+function writeHead(
+  response: ServerResponse,
+  caller: Caller,
+  contentType: string,
+  outcome: Outcome,
+): ServerResponse {
+  return response.writeHead(200, {
+    ...Object.fromEntries(caller.responseHeaders ?? []),
+    ...outcome.headers,
+    'content-type': contentType,
+    'cache-control': 'no-store, no-transform',
+    // Keeps nginx from holding the stream back.
+    'x-accel-buffering': 'no',
+    'x-request-id': caller.requestId,
+  });
+}
