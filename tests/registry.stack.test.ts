@@ -80,11 +80,14 @@ test('stores no token, drops old usage, and refuses a newer format', async () =>
     clientVersion: null,
     count: 1,
   };
-  const records = [new Date(0), new Date()].map((lastSeen) => ({ ...record, lastSeen }));
+  const records = ['old', 'new'].map((client) => ({ ...record, client, lastSeen: new Date() }));
   await first.call('POST', '/usage', { records });
   const stored = async () => (await client.query('select 1 from weft.usage')).rowCount;
   expect(await stored()).toBe(2);
   expect(await first.stop()).toEqual([0, null]);
+  await client.query(
+    "update weft.usage set day = '1970-01-01', last_seen = '1970-01-01' where client = 'old'",
+  );
   await start();
   await vi.waitFor(async () => expect(await stored()).toBe(1), 10_000);
 

@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import { composeSubgraphs } from '../composition/compose-subgraphs.ts';
 import type { Introspect } from '../composition/introspect-subgraph.ts';
@@ -33,7 +32,7 @@ interface Session {
   tried?: string;
   /** The last error shown, so that it is shown once. */
   failure?: string;
-  running?: { gateway: Gateway; config: GatewayConfig; port: number };
+  gateway?: Gateway;
 }
 
 export async function dev(options: DevOptions): Promise<void> {
@@ -52,7 +51,7 @@ export async function dev(options: DevOptions): Promise<void> {
     }
   } finally {
     polling.abort();
-    await session.running?.gateway.close();
+    await session.gateway?.close();
   }
 }
 
@@ -73,25 +72,25 @@ async function applyChanges(session: Session): Promise<void> {
   if (configFile) assertSubgraphsExist(configFile, names);
   const { supergraph, errors } = composeSubgraphs(input);
   if (supergraph === null) throw new ProblemError(errors);
-  if (session.running && isDeepStrictEqual(config, session.running.config)) {
-    await session.running.gateway.update(supergraph);
+  if (session.gateway) {
+    await session.gateway.update(supergraph, config);
     logger.info(`Recomposed ${names.join(', ')}`);
   } else {
-    await restart(session, supergraph, config);
+    session.gateway = await start(session, supergraph, config);
   }
   session.failure = undefined;
 }
 
-/** Settings are fixed when a gateway is made, so new ones take a new gateway on the same port. */
-async function restart(session: Session, supergraph: string, config: GatewayConfig): Promise<void> {
-  const { options, logger, running } = session;
+async function start(
+  { options, logger }: Session,
+  supergraph: string,
+  config: GatewayConfig,
+): Promise<Gateway> {
   const gateway = await createGateway({ supergraph, config, logger });
-  await running?.gateway.close();
-  session.running = undefined;
   try {
-    const url = await gateway.listen({ port: running?.port ?? options.port, host: options.host });
-    session.running = { gateway, config, port: Number(new URL(url).port || 80) };
+    const url = await gateway.listen({ port: options.port, host: options.host });
     logger.info({ url }, `Serving ${url}`);
+    return gateway;
   } catch (error) {
     await gateway.close();
     throw error;
@@ -100,7 +99,7 @@ async function restart(session: Session, supergraph: string, config: GatewayConf
 
 function report(session: Session, error: unknown): void {
   if (error instanceof SubgraphPending) return;
-  if (!(error instanceof WeftError) || !session.running) throw error;
+  if (!(error instanceof WeftError) || !session.gateway) throw error;
   if (error.message === session.failure) return;
   session.failure = error.message;
   session.logger.error(`Keeping the last good graph.\n${error.message.trimEnd()}`);

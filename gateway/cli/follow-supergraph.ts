@@ -6,7 +6,7 @@ import { WeftError } from '../config/weft-error.ts';
 import { lastGoodPath, readLastGood, writeLastGood } from '../supergraph/last-good.ts';
 import { openSource, SourceRefused } from '../supergraph/supergraph-source.ts';
 import { inspectSupergraph, type SupergraphText } from './read-supergraph.ts';
-import { repeat } from './repeat.ts';
+import { FILE_MILLISECONDS, repeat } from './repeat.ts';
 
 export interface SupergraphFollower {
   /** Loads the source, or else the last good supergraph from its URL. */
@@ -14,8 +14,6 @@ export interface SupergraphFollower {
   /** Applies each new version until the signal aborts. One that fails is logged, and the old one stays. */
   follow(apply: (supergraph: SupergraphText) => Promise<void>, signal: AbortSignal): Promise<void>;
 }
-
-const FILE_MILLISECONDS = 200;
 
 export function followSupergraph(
   location: string,

@@ -4,7 +4,7 @@ import { Command, CommanderError, Option } from 'commander';
 import { WeftError } from '../config/weft-error.ts';
 import { defineCheck } from './define-check.ts';
 import { defineRegistry } from './define-registry.ts';
-import { collect, hostOption, portOption } from './options.ts';
+import { collect, hostOption, parseWorkers, portOption } from './options.ts';
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
@@ -28,6 +28,7 @@ program
   .addOption(port)
   .addOption(host)
   .option('--config <file>', 'a gateway.yaml; none is read unless named')
+  .option('--workers <number|auto>', 'how many processes serve; auto is one for each core', parseWorkers, 1)
   .option('--introspection', 'answer introspection queries')
   .action(async (options) => (await import('./serve.ts')).serve(options));
 

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { InvalidArgumentError, Option } from 'commander';
 
 function parsePort(text: string): number {
@@ -24,4 +25,12 @@ export function hostOption(): Option {
 /** For a flag that may be repeated. */
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
+}
+
+const MAX_WORKERS = 256;
+
+export function parseWorkers(text: string): number {
+  if (text === 'auto') return availableParallelism();
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= MAX_WORKERS) return Number(text);
+  throw new InvalidArgumentError(`Expected auto, or a number from 1 to ${MAX_WORKERS}.`);
 }

@@ -1,5 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
+/** How often a file is looked at. */
+export const FILE_MILLISECONDS = 200;
+
 /** Runs a check again and again until the signal aborts. A failure that persists is reported once. */
 export async function repeat(
   check: () => Promise<void>,

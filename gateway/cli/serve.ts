@@ -1,39 +1,69 @@
-import { resolveSettings } from '../config/gateway-config.ts';
-import { assertSubgraphsExist, loadGatewayConfig } from '../config/load-gateway-config.ts';
-import { createGateway } from '../create-gateway.ts';
+import { type GatewayConfig, resolveSettings } from '../config/gateway-config.ts';
+import { assertSubgraphsExist, type GatewayConfigFile } from '../config/load-gateway-config.ts';
 import { createLogger } from '../telemetry/create-logger.ts';
+import type { Servable } from '../workers/start-workers.ts';
+import { followConfig } from './follow-config.ts';
 import { followSupergraph } from './follow-supergraph.ts';
+import type { SupergraphText } from './read-supergraph.ts';
 import { stopSignal } from './stop-signal.ts';
 
 interface ServeOptions {
   supergraph: string;
   port: number;
   host: string;
+  workers: number;
   config?: string;
   introspection?: true;
 }
 
-export async function serve({
-  supergraph,
-  port,
-  host,
-  introspection,
-  ...options
-}: ServeOptions): Promise<void> {
-  const configFile = options.config === undefined ? undefined : await loadGatewayConfig(options.config);
-  const config = { ...configFile?.input, ...(introspection && { introspection }) };
+export async function serve(options: ServeOptions): Promise<void> {
+  const { port, host, workers, introspection } = options;
+  const configFollower = followConfig(options.config);
+  const withFlags = (file: GatewayConfigFile | undefined): GatewayConfig => ({
+    ...file?.input,
+    ...(introspection && { introspection }),
+  });
+  const firstFile = await configFollower.start();
+  const config = withFlags(firstFile);
   const settings = resolveSettings(config);
   const logger = createLogger(settings.log.level);
-  const follower = followSupergraph(supergraph, settings.supergraph, logger);
-  const gateway = await follower.start(({ sdl, subgraphNames }) => {
-    if (configFile) assertSubgraphsExist(configFile, subgraphNames);
-    return createGateway({ supergraph: sdl, config, logger });
+  const graphFollower = followSupergraph(options.supergraph, settings.supergraph, logger);
+
+  let inService: SupergraphText;
+  const gateway = await graphFollower.start(async (text): Promise<Servable> => {
+    if (firstFile) assertSubgraphsExist(firstFile, text.subgraphNames);
+    inService = text;
+    const first = { supergraph: text.sdl, config };
+    if (workers > 1)
+      return (await import('../workers/start-workers.ts')).startWorkers(workers, first, logger);
+    return (await import('../create-gateway.ts')).createGateway({ ...first, logger });
   });
+
+  // New settings go with the graph in service, so they wait for a graph that is being loaded.
+  let graphChange: Promise<unknown> = Promise.resolve();
+  function applyGraph(text: SupergraphText): Promise<void> {
+    const change = gateway.update(text.sdl).then(() => {
+      inService = text;
+      configFollower.retry();
+    });
+    graphChange = change.catch(() => {});
+    return change;
+  }
+  async function applyConfig(file: GatewayConfigFile): Promise<void> {
+    await graphChange;
+    assertSubgraphsExist(file, inService.subgraphNames);
+    await gateway.update(inService.sdl, withFlags(file));
+    logger.level = file.output.log.level;
+  }
+
   const stop = stopSignal();
   try {
     const url = await gateway.listen({ port, host });
     logger.info({ url }, `Serving ${url}`);
-    await follower.follow(({ sdl }) => gateway.update(sdl), stop);
+    await Promise.all([
+      graphFollower.follow(applyGraph, stop),
+      configFollower.follow(applyConfig, logger, stop),
+    ]);
     logger.info(`Draining on ${stop.reason}`);
   } finally {
     await gateway.close();

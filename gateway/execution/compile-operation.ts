@@ -2,12 +2,17 @@ import { isNonNullType } from 'graphql';
 import type { NormalizedOperation } from '../operation/normalize-operation.ts';
 import type { Shape } from '../operation/shape.ts';
 import { generateRenderer, type Renderer } from './codegen/generate-renderer.ts';
+import type { Payload } from './compile-payload.ts';
 import type { CompiledPlan } from './compile-plan.ts';
 
 /** A plan, and the code that turns its data into one client operation's answer. */
-export interface CompiledOperation extends Pick<NormalizedOperation, 'shape' | 'bindings' | 'introspection'> {
+export interface CompiledOperation
+  extends Pick<NormalizedOperation, 'shape' | 'firstShape' | 'bindings' | 'introspection'> {
   plan: CompiledPlan;
+  /** Renders `firstShape`. */
   render: Renderer;
+  /** By shape and path. */
+  payloads: Map<Shape, Map<string, Payload>>;
   /** For each stage that others follow: renders its mutation field alone, if a null there ends the operation. */
   checkpoints: (Renderer | undefined)[];
   /** The length of the generated code. */
@@ -15,14 +20,27 @@ export interface CompiledOperation extends Pick<NormalizedOperation, 'shape' | '
 }
 
 export function compileOperation(
-  { shape, bindings, introspection }: NormalizedOperation,
+  { shape, firstShape, bindings, introspection }: NormalizedOperation,
   plan: CompiledPlan,
 ): CompiledOperation {
-  const { render, characters } = generateRenderer(shape);
+  const { render, characters } = generateRenderer(firstShape);
   const fetched = (shape.variants.get(shape.typeName) ?? []).filter(({ name }) => name !== '__typename');
-  const checkpoints = fetched.slice(0, Math.max(0, plan.stages.length - 1)).map((field) => {
-    const alone: Shape = { ...shape, variants: new Map([[shape.typeName, [field]]]) };
-    return isNonNullType(field.type) ? generateRenderer(alone).render : undefined;
+  const checkpoints = fetched.slice(0, Math.max(0, plan.stages.length - 1)).map(({ key }) => {
+    const field = firstShape.variants.get(shape.typeName)?.find((candidate) => candidate.key === key);
+    if (!field || !isNonNullType(field.type)) return undefined;
+    return generateRenderer({ ...firstShape, variants: new Map([[shape.typeName, [field]]]) }).render;
   });
-  return { plan, shape, bindings, introspection, render, checkpoints, characters };
+  // The code for deferred fragments comes later, and is about as long as that for the whole would be.
+  const later = firstShape === shape ? 0 : generateRenderer(shape).characters;
+  return {
+    plan,
+    shape,
+    firstShape,
+    bindings,
+    introspection,
+    render,
+    payloads: new Map(),
+    checkpoints,
+    characters: characters + later,
+  };
 }

@@ -1,4 +1,5 @@
 import type { JsonObject } from '../json/json-object.ts';
+import { laneOf } from '../planning/defer-slots.ts';
 import { type OperationKind, type Plan, type PlanField, type Step, someField } from '../planning/plan.ts';
 import { generateMerger, type Merger } from './codegen/generate-merger.ts';
 import { generateRepresenter, type Representer } from './codegen/generate-representer.ts';
@@ -31,6 +32,7 @@ export interface Call {
 export interface CompiledStep {
   step: Step;
   call: Call;
+  lane: string;
   walk: Walker<JsonObject>;
   /** Only for a step with contexts. */
   walkLineages: Walker<JsonObject[]> | undefined;
@@ -64,6 +66,7 @@ export function compileStep(step: Step, call: Call): CompiledStep {
   return {
     step,
     call,
+    lane: laneOf(step),
     walk: generateWalker(step.path),
     walkLineages: step.contexts.length > 0 ? generateLineageWalker(step.path) : undefined,
     represent: step.entities && generateRepresenter(step.entities),

@@ -1,10 +1,10 @@
-import type { GraphQLFormattedError } from 'graphql';
 import type { JsonObject } from '../json/json-object.ts';
 import type { Caller, Subgraph } from '../upstream/subgraph.ts';
 import type { CompiledOperation } from './compile-operation.ts';
 import type { CompiledStep } from './compile-plan.ts';
-import type { Execution } from './execution.ts';
-import { locateStrayErrors } from './locate-stray-errors.ts';
+import { deliverInParts } from './deliver-in-parts.ts';
+import type { Execution, ExecutionResult } from './execution.ts';
+import { takeStrayErrors } from './locate-stray-errors.ts';
 import { formatFieldError, type Rendering } from './rendering.ts';
 import { runStage } from './run-stage.ts';
 
@@ -14,12 +14,6 @@ export interface ExecutionInput {
   variables: JsonObject;
   /** The JSON of each of the operation's introspection fields. */
   introspection: string[];
-}
-
-export interface ExecutionResult {
-  /** JSON. */
-  data: string;
-  errors: GraphQLFormattedError[];
 }
 
 export async function executeOperation(
@@ -37,8 +31,13 @@ export async function executeOperation(
     isPlainText: true,
     strayErrors: undefined,
   };
+  const defers = operation.firstShape !== operation.shape;
+  if (defers && plan.stages.length === 0) return deliverInParts(operation, execution, [], introspection);
   for (let index = 0; index < plan.stages.length; index++) {
-    await runStage(execution, plan.stages[index] as CompiledStep[]);
+    const steps = plan.stages[index] as CompiledStep[];
+    if (defers && index === plan.stages.length - 1)
+      return deliverInParts(operation, execution, steps, introspection);
+    await runStage(execution, steps);
     // As in graphql-js, no further mutation runs once `data` is bound to be null.
     const check = checkpoints[index];
     if (check && check(execution.data, { isPlainText: true, introspection, errors: [] }) === undefined) break;
@@ -46,8 +45,8 @@ export async function executeOperation(
 
   const rendering: Rendering = { isPlainText: execution.isPlainText, introspection, errors: [] };
   const data = operation.render(execution.data, rendering) ?? 'null';
-  const strays =
-    execution.strayErrors && locateStrayErrors(execution.strayErrors, execution.data, operation.shape);
-  const errors = strays ? [...rendering.errors, ...strays] : rendering.errors;
+  const errors = execution.strayErrors
+    ? [...rendering.errors, ...takeStrayErrors(execution, operation.shape)]
+    : rendering.errors;
   return { data, errors: errors.map(formatFieldError) };
 }

@@ -1,3 +1,4 @@
+import type { GraphQLFormattedError } from 'graphql';
 import type { JsonObject } from '../json/json-object.ts';
 import type { Binding } from '../operation/bind-arguments.ts';
 import type { Caller, Subgraph, SubgraphError } from '../upstream/subgraph.ts';
@@ -17,6 +18,16 @@ export interface Execution {
   isPlainText: boolean;
   /** Errors that explain no null, by the object at which their paths start. */
   strayErrors: Map<JsonObject, SubgraphError[]> | undefined;
+}
+
+export interface ExecutionResult {
+  /** JSON. */
+  data: string;
+  errors: GraphQLFormattedError[];
+  /** The JSON of each payload that `@defer` holds back. */
+  parts?: AsyncIterable<string>;
+  /** Set when fetches go on after the first payload. It rejects only on a fault of the gateway's own. */
+  finished?: Promise<void>;
 }
 
 /** One subgraph request in the making. */

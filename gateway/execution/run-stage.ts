@@ -6,7 +6,11 @@ import { gatherTargets } from './gather-targets.ts';
 import { writeRequest } from './write-request.ts';
 
 /** Runs each step as soon as those it waits for are done. Rejects only on a fault of the gateway's own. */
-export function runStage(execution: Execution, steps: CompiledStep[]): Promise<void> {
+export function runStage(
+  execution: Execution,
+  steps: CompiledStep[],
+  onDone?: (step: CompiledStep) => void,
+): Promise<void> {
   return new Promise((resolve, reject) => {
     const waits = steps.map(({ step }) => step.after.length);
     let ready = steps.filter(({ step }) => step.after.length === 0);
@@ -14,9 +18,10 @@ export function runStage(execution: Execution, steps: CompiledStep[]): Promise<v
     let inFlight = 0;
     let isScheduled = false;
 
-    function finish({ next }: CompiledStep): void {
+    function finish(step: CompiledStep): void {
       unfinished--;
-      for (const index of next)
+      onDone?.(step);
+      for (const index of step.next)
         if (--(waits[index] as number) === 0) ready.push(steps[index] as CompiledStep);
     }
 
@@ -60,7 +65,11 @@ export function runStage(execution: Execution, steps: CompiledStep[]): Promise<v
 function addToBatch(execution: Execution, compiled: CompiledStep, batches: Batch[]): boolean {
   const { subgraph, entities } = compiled.step;
   const shared =
-    entities && batches.find((batch) => batch.subgraph === subgraph && batch.steps[0]?.step.entities);
+    entities &&
+    batches.find(
+      (batch) =>
+        batch.subgraph === subgraph && batch.steps[0]?.step.entities && batch.steps[0].lane === compiled.lane,
+    );
   const batch = shared ?? { subgraph, parts: [], steps: [] };
   if (!gatherTargets(execution, compiled, batch.parts)) return false;
   batch.steps.push(compiled);

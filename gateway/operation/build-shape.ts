@@ -14,13 +14,16 @@ import {
   TypeMetaFieldDef,
   TypeNameMetaFieldDef,
 } from 'graphql';
+import { deferredSlot } from '../planning/defer-slots.ts';
 import { type Binder, bindArguments, bindDirectives, forwardedDirectives } from './bind-arguments.ts';
-import { type Collector, collectFields, type FieldGroup } from './collect-fields.ts';
+import { type Collector, collectFields, type FieldGroup, findDeferredKeys } from './collect-fields.ts';
 import { RequestError } from './request-error.ts';
 import type { Shape, ShapeField } from './shape.ts';
 
 export interface ShapeBuilder extends Collector {
   binder: Binder;
+  /** `@defer` is honoured. */
+  defers: boolean;
   introspection: FieldGroup[];
   built: Map<string, BuiltShape>;
   nodeIds: Map<ASTNode, number>;
@@ -40,6 +43,8 @@ interface Selected {
   key: string;
   definition: GraphQLField<unknown, unknown>;
   nodes: FieldGroup;
+  /** The deferred fragment that the field is in, if it is selected nowhere else. */
+  deferredIn: SelectionSetNode | undefined;
   /** Equal for fields of different types that one request can serve. */
   signature: string;
 }
@@ -120,26 +125,30 @@ function buildNewShape(
 }
 
 function select(builder: ShapeBuilder, parent: ParentType, sets: readonly SelectionSetNode[]): Selected[] {
+  const deferredKeys = builder.defers ? findDeferredKeys(builder, parent, sets) : undefined;
   return [...collectFields(builder, parent, sets)].flatMap(([key, nodes]) => {
     const [{ name, arguments: args = [], directives }] = nodes;
     const definition = META_FIELDS.find((meta) => meta.name === name.value) ?? parent.getFields()[name.value];
     if (!definition) return [];
     const call = [...args, ...forwardedDirectives(directives)].map((node) => print(node)).sort();
-    const signature = `${key}:${name.value}(${call.join()}){${idsOf(builder, subselections(nodes))}}`;
+    const deferredIn = deferredKeys?.get(key);
+    const signature = `${key}:${name.value}(${call.join()}){${idsOf(builder, subselections(nodes))}}${deferredIn ? idsOf(builder, [deferredIn]) : ''}`;
     spend(builder, [signature]);
-    return [{ key, definition, nodes, signature }];
+    return [{ key, definition, nodes, deferredIn, signature }];
   });
 }
 
 function fetchField(
   builder: ShapeBuilder,
-  { key, definition, nodes }: Selected,
+  { key, definition, nodes, deferredIn }: Selected,
   slots: Set<string>,
 ): Fetched {
   const { name } = definition;
   const directives = bindDirectives(builder.binder, nodes[0].directives);
   // The planner adds keys and required fields under their own names, so only the plain field may have that slot.
-  const slot = key === name && !directives && !slots.has(name) ? name : `_${slots.size}_${name}`;
+  const isPlain = key === name && !directives && !deferredIn && !slots.has(name);
+  let slot = isPlain ? name : `_${slots.size}_${name}`;
+  if (deferredIn) slot = deferredSlot(idsOf(builder, [deferredIn]), slot);
   slots.add(slot);
   const call = name + bindArguments(builder.binder, definition, nodes[0].arguments) + directives;
   const head = slot === name ? call : `${slot}:${call}`;
@@ -163,16 +172,16 @@ function metaField(builder: ShapeBuilder, selected: Selected): ShapeField {
   return { ...field, introspection: builder.introspection.push(selected.nodes) - 1 };
 }
 
-function subselections(nodes: FieldGroup): SelectionSetNode[] {
+export function subselections(nodes: FieldGroup): SelectionSetNode[] {
   return nodes.flatMap(({ selectionSet }) => selectionSet ?? []);
 }
 
-function idsOf({ nodeIds }: ShapeBuilder, nodes: readonly ASTNode[]): string {
+export function idsOf({ nodeIds }: ShapeBuilder, nodes: readonly ASTNode[]): string {
   for (const node of nodes) if (!nodeIds.has(node)) nodeIds.set(node, nodeIds.size);
   return [...new Set(nodes)].map((node) => nodeIds.get(node)).join();
 }
 
-function spend(builder: ShapeBuilder, texts: string[]): void {
+export function spend(builder: ShapeBuilder, texts: string[]): void {
   for (const text of texts) builder.characters += text.length;
   if (builder.characters <= MAX_CHARACTERS) return;
   const message = 'The operation is too large once its fragments and abstract types are expanded.';

@@ -5,16 +5,25 @@ import { type Binder, type Binding, bindDirectives } from './bind-arguments.ts';
 import { buildShape, type ShapeBuilder } from './build-shape.ts';
 import type { FieldGroup } from './collect-fields.ts';
 import type { ParsedOperation } from './parse-operation.ts';
+import { projectShape } from './project-shape.ts';
 import type { Shape } from './shape.ts';
 
 /** An operation split into what subgraphs must fetch and how the client wants it. */
 export interface NormalizedOperation {
   planRequest: PlanRequest;
   shape: Shape;
+  /** What is sent first. It is `shape` itself unless something is deferred. */
+  firstShape: Shape;
   bindings: Map<string, Binding>;
   introspection: FieldGroup[];
   /** The size of the expanded operation, as a measure of the memory that `shape` takes. */
   characters: number;
+}
+
+/** What can differ between two runs of one operation, beside its variables. */
+export interface Variant {
+  overrideLabels: string[];
+  defers: boolean;
 }
 
 /** Of `variables`, only the operation's `conditionVariables` affect the result. */
@@ -22,7 +31,7 @@ export function normalizeOperation(
   schema: GraphQLSchema,
   { definition, fragments, rootType }: ParsedOperation,
   variables: JsonObject,
-  overrideLabels: string[],
+  { overrideLabels, defers }: Variant,
 ): NormalizedOperation {
   const binder: Binder = {
     schema,
@@ -36,6 +45,7 @@ export function normalizeOperation(
     fragments,
     variables,
     binder,
+    defers,
     introspection: [],
     built: new Map(),
     nodeIds: new Map(),
@@ -52,6 +62,7 @@ export function normalizeOperation(
     variables: binder.variables,
     overrideLabels,
   };
+  const firstShape = defers ? projectShape(builder, shape, [definition.selectionSet]) : shape;
   const { introspection, characters } = builder;
-  return { planRequest, shape, bindings: binder.bindings, introspection, characters };
+  return { planRequest, shape, firstShape, bindings: binder.bindings, introspection, characters };
 }

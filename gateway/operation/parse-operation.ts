@@ -13,6 +13,7 @@ import {
   validate,
   visit,
 } from 'graphql';
+import { DeferLabelsRule } from './defer-directive.ts';
 import { RequestError } from './request-error.ts';
 
 /** A valid operation, picked from its document. */
@@ -20,11 +21,14 @@ export interface ParsedOperation {
   definition: OperationDefinitionNode;
   fragments: Map<string, FragmentDefinitionNode>;
   rootType: GraphQLObjectType;
-  /** The variables of `@skip` and `@include`. Each combination of their values is planned apart. */
+  /** The variables of `@skip`, `@include` and `@defer`. Each combination of their values is planned apart. */
   conditionVariables: string[];
+  /** Never for a subscription, whose events are sent whole. */
+  hasDefer: boolean;
 }
 
-const RULES_WITHOUT_INTROSPECTION = [...specifiedRules, NoSchemaIntrospectionCustomRule];
+const RULES = [...specifiedRules, DeferLabelsRule];
+const RULES_WITHOUT_INTROSPECTION = [...RULES, NoSchemaIntrospectionCustomRule];
 
 export function parseOperation(
   schema: GraphQLSchema,
@@ -33,11 +37,7 @@ export function parseOperation(
   allowsIntrospection: boolean,
 ): ParsedOperation {
   const document = parseDocument(query);
-  const errors = validate(
-    schema,
-    document,
-    allowsIntrospection ? specifiedRules : RULES_WITHOUT_INTROSPECTION,
-  );
+  const errors = validate(schema, document, allowsIntrospection ? RULES : RULES_WITHOUT_INTROSPECTION);
   if (errors.length > 0) throw RequestError.from('GRAPHQL_VALIDATION_FAILED', errors);
 
   const definition = getOperationAST(document, operationName);
@@ -60,7 +60,7 @@ export function parseOperation(
     definition,
     fragments,
     rootType,
-    conditionVariables: findConditionVariables(document, definition),
+    ...findConditions(document, definition),
   };
 }
 
@@ -75,16 +75,21 @@ function parseDocument(query: string): DocumentNode {
   }
 }
 
-function findConditionVariables(document: DocumentNode, operation: OperationDefinitionNode): string[] {
+function findConditions(
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+): Pick<ParsedOperation, 'conditionVariables' | 'hasDefer'> {
   const used = new Set<string>();
+  let hasDefer = false;
   visit(document, {
     Directive({ name, arguments: args }) {
-      const condition = args?.[0]?.value;
-      const isConditional = name.value === 'skip' || name.value === 'include';
+      const condition = args?.find((argument) => argument.name.value === 'if')?.value;
+      const isConditional = ['skip', 'include', 'defer'].includes(name.value);
       if (isConditional && condition?.kind === Kind.VARIABLE) used.add(condition.name.value);
+      if (name.value === 'defer') hasDefer = operation.operation !== 'subscription';
       return false;
     },
   });
   const declared = (operation.variableDefinitions ?? []).map(({ variable }) => variable.name.value);
-  return declared.filter((name) => used.has(name));
+  return { conditionVariables: declared.filter((name) => used.has(name)), hasDefer };
 }

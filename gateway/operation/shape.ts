@@ -7,6 +7,13 @@ export interface Shape {
   isAbstract: boolean;
   /** The fields in the answer's order, for each `__typename` that an object may have. */
   variants: Map<string, ShapeField[]>;
+  /** Only in the shapes of an answer that is sent in parts: what follows later, for each `__typename`. */
+  deferred?: Map<string, DeferredFragment[]>;
+}
+
+export interface DeferredFragment {
+  label: string | undefined;
+  shape: Shape;
 }
 
 export interface ShapeField {

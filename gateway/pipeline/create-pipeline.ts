@@ -3,7 +3,7 @@ import { executeOperation } from '../execution/execute-operation.ts';
 import { coerceVariables } from '../operation/coerce-variables.ts';
 import { introspect } from '../operation/introspect.ts';
 import { RequestError } from '../operation/request-error.ts';
-import type { CurrentGraph } from '../supergraph/current-graph.ts';
+import type { CurrentGraph, Lease } from '../supergraph/current-graph.ts';
 import type { Graph } from '../supergraph/load-graph.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import type { GraphQLRequest } from './graphql-request.ts';
@@ -18,21 +18,33 @@ const OVERLOADED = RequestError.of('OVERLOADED', 'The gateway is overloaded. Try
 
 export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline {
   let inFlight = 0;
+
+  function leave(lease: Lease): void {
+    inFlight--;
+    void lease.release();
+  }
+
+  function logFault(err: unknown, { requestId }: Caller): void {
+    logger.error({ requestId, err }, 'A request failed inside the gateway');
+  }
+
   const run: Pipeline = async (request, caller) => {
     if (inFlight >= current.graph.settings.limits.concurrentRequests && !request.isReadmission)
       return OVERLOADED;
     const lease = current.acquire();
     if (!lease) return RequestError.of('SHUTTING_DOWN', 'The gateway is shutting down.', 503);
     inFlight++;
+    let outcome: Outcome | undefined;
     try {
-      return await runRequest(lease.graph, request, caller);
+      outcome = await runRequest(lease.graph, request, caller);
+      return outcome;
     } catch (error) {
       if (error instanceof RequestError) return error;
-      logger.error({ requestId: caller.requestId, err: error }, 'A request failed inside the gateway');
+      logFault(error, caller);
       return RequestError.of('INTERNAL_SERVER_ERROR', 'The gateway failed to handle the request.', 500);
     } finally {
-      inFlight--;
-      void lease.release();
+      if (!outcome?.finished) leave(lease);
+      else void outcome.finished.catch((error) => logFault(error, caller)).then(() => leave(lease));
     }
   };
   return (request, caller) => {
@@ -59,7 +71,7 @@ async function runRequest(graph: Graph, request: GraphQLRequest, caller: Caller)
 
   if (!request.isReadmission) features.usage?.count(schema, operation, caller.headers);
   const variables = coerceVariables(schema, operation, request.variables);
-  const found = operations.compile(operation, variables);
+  const found = operations.compile(operation, variables, request.acceptsParts);
   const compiled = found instanceof Promise ? await found : found;
   // Every open subscription comes this way again after a reload, so the checks above hold for it on each graph.
   if (kind === 'subscription') return { errors: [], admission: { graph, compiled } };

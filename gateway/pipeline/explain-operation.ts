@@ -1,6 +1,7 @@
-import { buildSchema, type GraphQLFormattedError, valueFromASTUntyped } from 'graphql';
+import { type GraphQLFormattedError, valueFromASTUntyped } from 'graphql';
 import { resolveSettings } from '../config/gateway-config.ts';
 import { WeftError } from '../config/weft-error.ts';
+import { buildApiSchema } from '../operation/build-api-schema.ts';
 import { normalizeOperation } from '../operation/normalize-operation.ts';
 import { parseOperation } from '../operation/parse-operation.ts';
 import { RequestError } from '../operation/request-error.ts';
@@ -15,7 +16,7 @@ export async function explainOperation(
 ): Promise<string> {
   const planner = await startPlanner(supergraph, resolveSettings({}).planning);
   try {
-    const schema = buildSchema(planner.summary.apiSchema, { assumeValid: true });
+    const schema = buildApiSchema(planner.summary.apiSchema);
     const operation = parseOperation(schema, query, operationName, true);
     const conditions = (operation.definition.variableDefinitions ?? [])
       .filter(({ variable }) => operation.conditionVariables.includes(variable.name.value))
@@ -23,12 +24,10 @@ export async function explainOperation(
         variable.name.value,
         defaultValue ? valueFromASTUntyped(defaultValue) : true,
       ]);
-    const { planRequest, bindings } = normalizeOperation(
-      schema,
-      operation,
-      Object.fromEntries(conditions),
-      [],
-    );
+    const { planRequest, bindings } = normalizeOperation(schema, operation, Object.fromEntries(conditions), {
+      overrideLabels: [],
+      defers: operation.hasDefer,
+    });
     const values = [
       ...conditions.map(([name, value]) => `# $${name} is taken as ${value}\n`),
       ...[...bindings].flatMap(([name, binding]) =>

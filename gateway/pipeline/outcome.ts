@@ -17,6 +17,8 @@ export interface Outcome {
   parts?: AsyncIterable<string>;
   /** Set, in place of `data`, for a subscription that may start. The transport hands it to `OpenSubscriptions`. */
   admission?: Admission;
+  /** Set when fetches go on after this first payload. */
+  finished?: Promise<void>;
 }
 
 export function printOutcome({ data, errors, parts }: Outcome): string {

@@ -1,5 +1,6 @@
-import { buildSchema, type GraphQLSchema } from 'graphql';
+import type { GraphQLSchema } from 'graphql';
 import type { Settings } from '../config/gateway-config.ts';
+import { buildApiSchema } from '../operation/build-api-schema.ts';
 import { startPlanner } from '../planning/start-planner.ts';
 import type { Subgraph } from '../upstream/subgraph.ts';
 import type { Features } from './features.ts';
@@ -25,7 +26,7 @@ export async function loadGraph(supergraph: string, settings: Settings, connect:
   const planner = await startPlanner(supergraph, settings.planning);
   try {
     const subgraphs = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, connect(name, url)]));
-    const schema = buildSchema(planner.summary.apiSchema, { assumeValid: true, noLocation: true });
+    const schema = buildApiSchema(planner.summary.apiSchema);
     const operations = createOperationCache(schema, planner, settings);
     const routingUrls = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, url]));
     return { schema, settings, operations, subgraphs, routingUrls, features: {}, close: planner.close };

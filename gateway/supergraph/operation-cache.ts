@@ -4,7 +4,7 @@ import type { Settings } from '../config/gateway-config.ts';
 import { type CompiledOperation, compileOperation } from '../execution/compile-operation.ts';
 import { type CompiledPlan, compilePlan } from '../execution/compile-plan.ts';
 import type { JsonObject } from '../json/json-object.ts';
-import { normalizeOperation } from '../operation/normalize-operation.ts';
+import { normalizeOperation, type Variant } from '../operation/normalize-operation.ts';
 import { type ParsedOperation, parseOperation } from '../operation/parse-operation.ts';
 import { RequestError } from '../operation/request-error.ts';
 import type { PlanRequest } from '../planning/plan.ts';
@@ -15,7 +15,11 @@ import { chooseLabels, type LabelShare, labelsOf } from './choose-labels.ts';
 export interface OperationCache {
   parse(query: string, operationName: string | undefined): CachedOperation;
   /** `variables` are coerced. Gives a promise only when the operation is new. */
-  compile(operation: CachedOperation, variables: JsonObject): CompiledOperation | Promise<CompiledOperation>;
+  compile(
+    operation: CachedOperation,
+    variables: JsonObject,
+    acceptsParts?: boolean,
+  ): CompiledOperation | Promise<CompiledOperation>;
   mostUsed(count: number): Recipe[];
 }
 
@@ -25,6 +29,7 @@ export interface Recipe {
   operationName: string | undefined;
   /** The values of its `@skip` and `@include` variables. */
   conditions: JsonObject;
+  defers: boolean;
 }
 
 interface CompiledEntry {
@@ -78,10 +83,10 @@ export function createOperationCache(
   async function compileAnew(
     operation: CachedOperation,
     variables: JsonObject,
-    labels: string[],
+    variant: Variant,
     key: string,
   ): Promise<CompiledOperation> {
-    const normalized = normalizeOperation(schema, operation, variables, labels);
+    const normalized = normalizeOperation(schema, operation, variables, variant);
     const planKey = JSON.stringify(normalized.planRequest);
     const found =
       plans.get(planKey) ?? (await once(planning, planKey, () => planAnew(normalized.planRequest, planKey)));
@@ -92,7 +97,12 @@ export function createOperationCache(
     const conditions = Object.fromEntries(
       operation.conditionVariables.map((name) => [name, variables[name]]),
     );
-    const recipe = { query: operation.query, operationName: operation.operationName, conditions };
+    const recipe = {
+      query: operation.query,
+      operationName: operation.operationName,
+      conditions,
+      defers: variant.defers,
+    };
     compiled.set(key, { operation: result, recipe, uses: 1 }, { size });
     return result;
   }
@@ -117,13 +127,17 @@ export function createOperationCache(
       }
       return operation;
     },
-    compile(operation, variables) {
-      let key = operation.id;
+    compile(operation, variables, acceptsParts = false) {
+      const defers = acceptsParts && operation.hasDefer;
+      let key = defers ? `${operation.id} defer` : operation.id;
       for (const name of operation.conditionVariables) key += ` ${variables[name]}`;
       const labels = chooseLabels(operation.labels);
       for (const label of labels) key += ` @${label}`;
       const entry = compiled.get(key);
-      if (!entry) return once(compiling, key, () => compileAnew(operation, variables, labels, key));
+      if (!entry)
+        return once(compiling, key, () =>
+          compileAnew(operation, variables, { overrideLabels: labels, defers }, key),
+        );
       entry.uses++;
       return entry.operation;
     },

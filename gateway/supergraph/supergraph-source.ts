@@ -1,5 +1,5 @@
-import { stat } from 'node:fs/promises';
 import { fetchText } from '../config/fetch-text.ts';
+import { fileStamp } from '../config/file-stamp.ts';
 import { displayUrl, isHttpUrl } from '../config/http-url.ts';
 import { readText } from '../config/read-text.ts';
 import { registryHeaders } from '../config/registry-auth.ts';
@@ -44,17 +44,12 @@ function urlSource(url: string): SupergraphSource {
   };
 }
 
-/** `stat` follows links, so a rename or a swapped symlink shows as another inode, on any file system. */
 function fileSource(path: string): SupergraphSource {
   let lastStamp: string | undefined;
   return {
     name: path,
     async read() {
-      const stats = await stat(path, { bigint: true }).catch(() => undefined);
-      const isStream = path === '-' || (stats !== undefined && !stats.isFile());
-      const stamp = isStream
-        ? 'read once'
-        : stats && `${stats.dev} ${stats.ino} ${stats.size} ${stats.ctimeNs}`;
+      const stamp = await fileStamp(path);
       if (stamp !== undefined && stamp === lastStamp) return undefined;
       const text = await readText(path);
       lastStamp = stamp;

@@ -9,11 +9,11 @@ export async function warmGraph(next: Graph, old: Graph): Promise<void> {
   let deadline: NodeJS.Timeout | undefined;
 
   async function warm(): Promise<void> {
-    for (const { query, operationName, conditions } of old.operations.mostUsed(warmOperations)) {
+    for (const { query, operationName, conditions, defers } of old.operations.mostUsed(warmOperations)) {
       await nextTurn();
       if (isLate) return;
       try {
-        await next.operations.compile(next.operations.parse(query, operationName), conditions);
+        await next.operations.compile(next.operations.parse(query, operationName), conditions, defers);
       } catch (error) {
         // The new graph may well have no answer to it.
         if (!(error instanceof RequestError)) throw error;

@@ -35,9 +35,9 @@ export async function serveModel(model: Model, usesSockets: boolean) {
     );
   const { send, close } = await (usesSockets ? overSockets : inMemory)(compose, answer);
 
-  async function ask({ query, variables, features }: Operation) {
+  async function ask({ query, variables, features }: Operation, parts?: unknown[]) {
     trace = { features, violations: [], mutations: [], requests: [] };
-    return { actual: JSON.parse(await send(query, variables)), trace };
+    return { actual: JSON.parse(await send(query, variables, parts)), trace };
   }
   return { ask, close };
 }
@@ -78,17 +78,24 @@ async function inMemory(compose, answer) {
   );
   const pipeline = createPipeline(current, logger);
   return {
-    async send(query, variables) {
+    /** Given `parts`, it accepts a deferred answer and puts the later payloads there. */
+    async send(query, variables, parts) {
       const request = {
+        acceptsParts: parts !== undefined,
         query,
         operationName: undefined,
         variables,
         exactVariables: variables,
         isReadOnly: false,
       };
-      return printOutcome(
-        await pipeline(request, { requestId: 'oracle', headers: {}, responseHeaders: undefined }),
-      );
+      const outcome = await pipeline(request, {
+        requestId: 'oracle',
+        headers: {},
+        responseHeaders: undefined,
+      });
+      for await (const part of outcome.parts ?? []) parts.push(JSON.parse(part));
+      await outcome.finished;
+      return printOutcome(outcome);
     },
     close: () => current.close(),
   };

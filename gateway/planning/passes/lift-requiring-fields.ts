@@ -2,6 +2,7 @@
 //   → a: { items { __typename id } }, and a: entities at items { fee }, sent with id and mass
 //
 // A subgraph gets a field's inputs only in a representation, so the field must be asked of `_entities` directly.
+// A deferred field is lifted in the same way, where it can be, so that the fields around it need not wait.
 import {
   baseType,
   type CompositeType,
@@ -9,6 +10,8 @@ import {
   isInterfaceType,
   type Subgraph,
 } from '@apollo/federation-internals';
+import { canFetchApart } from '../can-fetch-apart.ts';
+import { deferMark } from '../defer-slots.ts';
 import { parseFieldSet } from '../parse-field-set.ts';
 import { type EntityInput, type InputField, type PlanField, type Step, TYPENAME_FIELD } from '../plan.ts';
 import { readInputs } from '../read-entity-inputs.ts';
@@ -28,7 +31,7 @@ interface Lifter {
   lifted: LooseStep[];
 }
 
-/** Gives the same steps first, at the same indexes, and then one for each field that has a `@requires`. */
+/** Gives the same steps first, at the same indexes, and then one for each field that has a `@requires` or is deferred. */
 export function liftRequiringFields(steps: Step[], graph: PlanningGraph): LooseStep[] {
   const lifted: LooseStep[] = [];
   const kept = steps.map((step) => {
@@ -63,15 +66,23 @@ function liftFrom(
       const below = [...path, field.slot, ...lists];
       return { ...field, fields: liftFrom(field.fields, field.type, below, from, lifter) };
     };
-    if (!required) return [descend(origin)];
+    const isDirect = parentType === '_Entity';
+    const isDeferred =
+      !required &&
+      deferMark(field.slot) !== '' &&
+      canFetchApart(field, { type, path, isDirect }, origin.step, subgraph);
+    if (!required && !isDeferred) return [descend(origin)];
 
     const loose: LooseStep = { step: origin.step, origin };
     lifter.lifted.push(loose);
+    if (!required && path.length === 0) {
+      loose.step = { ...origin.step, fields: [descend(loose)] };
+      return [];
+    }
     const own = { ...descend(loose), on: [type.name] };
     const reader = { supergraph: graph.supergraph.schema, privateFields: graph.privateFields };
-    const requirements = [{ field: own, inputs: readInputs(required, type.name, reader) }];
+    const requirements = required ? [{ field: own, inputs: readInputs(required, type.name, reader) }] : [];
     const types = runtimeTypes(reader.supergraph, type.name);
-    const isDirect = parentType === '_Entity';
     const key = isDirect ? [] : readInputs(parseFieldSet(findKey(type, lifter)), type.name, reader);
     const sendAs = isInterfaceObjectType(type) ? type.name : undefined;
     const known: Omit<EntityInput, 'requirements'>[] = (isDirect && origin.step.entities) || [

@@ -1,5 +1,6 @@
 // products { mass }, stock { count }, and the lifted stock { fee }
 //   → fee waits for products; and if count waits for products too, the two are one step again
+import { laneOf } from '../defer-slots.ts';
 import type { EntityInput, Step } from '../plan.ts';
 import { inputPaths, pathsReadBy, slotsOf, writes } from './drop-false-dependencies.ts';
 import type { LooseStep } from './lift-requiring-fields.ts';
@@ -83,7 +84,9 @@ function groupSteps(ancestors: Map<LooseStep, Set<LooseStep>>): LooseStep[][] {
     const sent = entities?.map(({ types, keys }) => [types, keys]);
     const waited = [...before].map((other) => ids.get(other)).sort();
     const sentAs = entities?.flatMap(({ sendAs }) => sendAs ?? []);
-    const identity = sent ? JSON.stringify([subgraph, path, sent, sentAs, waited]) : loose;
+    const identity = sent
+      ? JSON.stringify([subgraph, path, laneOf(loose.step), sent, sentAs, waited])
+      : loose;
     groups.set(identity, [...(groups.get(identity) ?? []), loose]);
   }
   return [...groups.values()];

@@ -1,0 +1,57 @@
+import cluster from 'node:cluster';
+import { fileURLToPath } from 'node:url';
+import { WeftError } from '../config/weft-error.ts';
+import type { Order, Reply } from './messages.ts';
+
+export interface GatewayWorker {
+  pid: number | undefined;
+  /** Resolves with its signal or exit code. */
+  exited: Promise<string | number>;
+  /** Rejects with `WorkerLost` if the worker dies first, and with a `WeftError` if it fails. */
+  ask(order: Order): Promise<string | undefined>;
+  /** Lets it drain. */
+  stop(): Promise<unknown>;
+}
+
+export class WorkerLost extends WeftError {}
+
+export function forkWorker(): GatewayWorker {
+  cluster.setupPrimary({ exec: fileURLToPath(new URL('./worker-main.js', import.meta.url)), args: [] });
+  const child = cluster.fork();
+  const waiting: ((reply: Reply | undefined) => void)[] = [];
+  let hasExited = false;
+  const exited = new Promise<string | number>((resolve) => {
+    child.on('exit', (code, signal) => {
+      hasExited = true;
+      for (const settle of waiting.splice(0)) settle(undefined);
+      resolve(signal ?? code);
+    });
+  });
+  child.on('message', (reply: Reply) => {
+    if (reply.kind === 'done' || reply.kind === 'failed') waiting.shift()?.(reply);
+  });
+  // A message to a worker that has just died fails, and its exit says all that there is to say.
+  child.on('error', () => {});
+  const nextReply = () =>
+    new Promise<Reply | undefined>((settle) => (hasExited ? settle(undefined) : waiting.push(settle)));
+  // Its first message says that it has its listener, without which an order would be lost.
+  const started = nextReply();
+
+  return {
+    pid: child.process.pid,
+    exited,
+    async ask(order) {
+      await started;
+      const replied = nextReply();
+      if (!hasExited) child.send(order);
+      const reply = await replied;
+      if (!reply) throw new WorkerLost(`A worker ended with ${await exited}.`);
+      if (reply.kind === 'failed') throw new WeftError(reply.message);
+      return reply.url;
+    },
+    stop() {
+      child.process.kill('SIGTERM');
+      return exited;
+    },
+  };
+}

@@ -1,0 +1,91 @@
+import type { Logger } from 'pino';
+import type { GatewayConfig } from '../config/gateway-config.ts';
+import type { Gateway } from '../create-gateway.ts';
+import { forkWorker, type GatewayWorker, WorkerLost } from './fork-worker.ts';
+import type { Address } from './messages.ts';
+
+/** What `weft serve` needs of a gateway, whether that is one process or several. */
+export type Servable = Pick<Gateway, 'listen' | 'update' | 'close'>;
+
+const FIRST_DELAY_MILLISECONDS = 100;
+const MAX_DELAY_MILLISECONDS = 10_000;
+
+/** Several processes on one port. All get the same graph and settings, and one that dies is replaced. */
+export async function startWorkers(
+  count: number,
+  first: { supergraph: string; config: GatewayConfig },
+  logger: Logger,
+): Promise<Servable> {
+  const workers = new Set<GatewayWorker>();
+  let inService = first;
+  let address: Address | undefined;
+  let isListening = false;
+  let isClosing = false;
+  let queue: Promise<unknown> = Promise.resolve();
+
+  /** One change at a time, so that a new worker cannot miss a reload. */
+  function inTurn<Result>(change: () => Promise<Result>): Promise<Result> {
+    const result = queue.then(change);
+    queue = result.catch(() => {});
+    return result;
+  }
+
+  async function addWorker(delay: number): Promise<void> {
+    if (isClosing) return;
+    const worker = forkWorker();
+    const startedAt = performance.now();
+    workers.add(worker);
+    void worker.exited.then((cause) => {
+      workers.delete(worker);
+      if (isClosing) return;
+      logger.error({ worker: worker.pid }, `A worker ended with ${cause}, and will be replaced`);
+      const wait = performance.now() - startedAt > MAX_DELAY_MILLISECONDS ? FIRST_DELAY_MILLISECONDS : delay;
+      const replace = () => addWorker(Math.min(wait * 2, MAX_DELAY_MILLISECONDS));
+      setTimeout(() => inTurn(replace).catch(({ message }: Error) => logger.error(message)), wait).unref();
+    });
+    try {
+      await worker.ask({ kind: 'load', ...inService });
+      if (isListening) await worker.ask({ kind: 'listen', address });
+      logger.info({ worker: worker.pid }, 'A worker is ready');
+    } catch (error) {
+      void worker.stop();
+      throw error;
+    }
+  }
+
+  async function close(): Promise<void> {
+    isClosing = true;
+    await Promise.all([...workers].map((worker) => worker.stop()));
+  }
+
+  await Promise.all(Array.from({ length: count }, () => addWorker(FIRST_DELAY_MILLISECONDS))).catch(
+    async (error) => {
+      await close();
+      throw error;
+    },
+  );
+
+  return {
+    listen: (given) =>
+      inTurn(async () => {
+        const [url] = await Promise.all(
+          [...workers].map((worker) => worker.ask({ kind: 'listen', address: given })),
+        );
+        // The same address again, even with port 0, is how a later worker joins the same socket.
+        address = given;
+        isListening = true;
+        return url as string;
+      }),
+    update: (supergraph, config) =>
+      inTurn(async () => {
+        const results = await Promise.allSettled(
+          [...workers].map((worker) => worker.ask({ kind: 'load', supergraph, config })),
+        );
+        const failures = results.flatMap((result) => (result.status === 'rejected' ? result.reason : []));
+        const refusal = failures.find((reason) => !(reason instanceof WorkerLost));
+        if (refusal) throw refusal;
+        inService = { supergraph, config: config ?? inService.config };
+      }),
+    close,
+  };
+}
