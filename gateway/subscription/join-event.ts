@@ -1,4 +1,5 @@
-import { type ExecutionResult, executeOperation } from '../execution/execute-operation.ts';
+import { executeOperation } from '../execution/execute-operation.ts';
+import type { ExecutionResult } from '../execution/execution.ts';
 import type { JsonObject } from '../json/json-object.ts';
 import { readAnswer, unreadableAnswer } from '../upstream/read-answer.ts';
 import type { Caller, Subgraph } from '../upstream/subgraph.ts';
