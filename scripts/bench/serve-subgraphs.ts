@@ -37,7 +37,7 @@ export async function serveSubgraphs(): Promise<ServedSubgraphs> {
 }
 
 /** Executes each distinct request body once, so that the subgraphs never hold a gateway back. */
-function memoisingServer({ typeDefs, resolvers }: Subgraph): Server {
+export function memoisingServer({ typeDefs, resolvers }: Subgraph): Server {
   const schema = buildSubgraphSchema([{ typeDefs, resolvers }]);
   const answers = new Map<string, Buffer>();
   // A gateway idles while the others take their turn, and must not find its connections closing.

@@ -1,0 +1,27 @@
+import { once } from 'node:events';
+import type { Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { composeServices } from '@apollo/composition';
+import { memoisingServer } from '../bench/serve-subgraphs.ts';
+import { subgraphs } from '../bench/subgraphs.ts';
+import { createTicker, type Ticker } from './create-ticker.ts';
+import type { Stage } from './scenario.ts';
+
+/** Serves the benchmark's four subgraphs and the ticker in this process. */
+export async function startSubgraphs({ defer }: Stage): Promise<{ supergraph: string; ticker: Ticker }> {
+  async function listen(server: Server): Promise<string> {
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    defer(() => server.close().closeAllConnections());
+    return `http://127.0.0.1:${(server.address() as AddressInfo).port}/graphql`;
+  }
+
+  const ticker = createTicker();
+  const services = [{ name: 'ticker', typeDefs: ticker.typeDefs, url: await listen(ticker.server) }];
+  for (const subgraph of subgraphs) {
+    const { name, typeDefs } = subgraph;
+    services.push({ name, typeDefs, url: await listen(memoisingServer(subgraph)) });
+  }
+  const composed = composeServices(services);
+  if (composed.errors) throw new AggregateError(composed.errors, 'The subgraphs do not compose.');
+  return { supergraph: composed.supergraphSdl, ticker };
+}
