@@ -5,6 +5,7 @@ import { tokenProfile } from '../services/kit/caller.ts';
 import { EventQueue } from '../services/kit/events/event-queue.ts';
 import { openTopic } from '../services/kit/events/open-topic.ts';
 import { createProduct, demoToken, orderOf, placeOrder, shopClient } from './support/shop-client.ts';
+import { startShopGateway } from './support/shop-gateway.ts';
 import { shopInMemory } from './support/shop-in-memory.ts';
 import { subscribeTo } from './support/shop-subscriber.ts';
 
@@ -129,4 +130,39 @@ test('a subscriber that does not read is ended', async () => {
   for (let event = 0; event <= 1000; event++) queue.push(event);
   expect(onEnd).toHaveBeenCalledOnce();
   await expect(queue.next()).rejects.toThrow('left unread');
+});
+
+test('through the gateway, each event is joined with the other services', async () => {
+  const { url, close } = await startShopGateway(urls);
+  onTestFinished(close);
+  const follow = (field, token?) => subscribeTo(url, `subscription { ${field} }`, token);
+
+  const orderField = 'orderStatusChanged { status buyer { name email } lines { product { name } } }';
+  for (const token of [{ header: maya }, { init: maya }]) {
+    const orders = follow(orderField, token);
+    await orders.until(payNewOrder(maya));
+    expect(orders.events[0]).toEqual({
+      status: 'PAID',
+      buyer: { name: 'Maya Okafor', email: 'maya@example.com' },
+      lines: [{ product: { name: 'Sample' } }],
+    });
+  }
+  expect(await follow(orderField).ended).toEqual(code('UNAUTHENTICATED'));
+
+  const reviews = follow('reviewAdded { rating author { name } product { name unitsSold } }');
+  await reviews.until(async () =>
+    shopClient(url, maya).get(
+      `mutation { addReview(input: { productId: "${await createProduct(catalogue, 1)}", rating: 5 }) { id } }`,
+    ),
+  );
+  expect(reviews.events[0]).toEqual({
+    rating: 5,
+    author: { name: 'Maya Okafor' },
+    product: { name: 'Sample', unitsSold: 0 },
+  });
+
+  const prices = follow('productPriceUpdated { shippingEstimate { amount } reviews { totalCount } }');
+  let amount = 20_000;
+  await prices.until(() => update(stocked, `{ price: { amount: ${++amount} } }`));
+  expect(prices.events[0]).toEqual({ shippingEstimate: { amount: 0 }, reviews: { totalCount: 0 } });
 });
