@@ -55,12 +55,18 @@ export const hangingSubgraph: Scenario = {
     for (let round = 0; round < ROUNDS; round++) {
       for (const hang of round % 2 ? [true, false] : [false, true]) await measure(hang);
     }
+    const healthyTails = healthy.map(({ latencies }) => percentile(latencies, 0.99));
     const failed = [...healthy, ...hanging].reduce((sum, tally) => sum + tally.failed, 0);
     return [
       { label: 'Requests hanging at the end of a window, fewest', value: Math.min(...held), atLeast: 200 },
       { label: 'Other queries failed', value: failed, atMost: 0 },
       ...compare('Their median latency', 0.5, (baseline) => baseline * 1.2 + 0.5),
       ...compare('Their 99th percentile', 0.99, (baseline) => baseline * 1.5 + 5),
+      {
+        label: 'Noise: its spread over the healthy windows',
+        value: Math.max(...healthyTails) - Math.min(...healthyTails),
+        unit: 'ms',
+      },
     ];
   },
 };
