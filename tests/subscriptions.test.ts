@@ -2,11 +2,20 @@ import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { createClient as createSseClient } from 'graphql-sse';
+import { pino } from 'pino';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { WebSocket } from 'ws';
+import { WebSocket, WebSocketServer } from 'ws';
+import { assembleGraph } from '../gateway/assemble-graph.ts';
+import { resolveSettings } from '../gateway/config/gateway-config.ts';
+import { RequestError } from '../gateway/operation/request-error.ts';
+import { createPipeline } from '../gateway/pipeline/create-pipeline.ts';
+import { OpenSubscriptions } from '../gateway/subscription/open-subscriptions.ts';
+import { CurrentGraph } from '../gateway/supergraph/current-graph.ts';
+import { shareResources } from '../gateway/supergraph/shared-resources.ts';
+import { createCaller } from '../gateway/transport/create-caller.ts';
 import { startEventGraph } from './support/event-graph.ts';
 import { socketClient, subscribers, subscribeWith } from './support/subscribers.ts';
-import { composeOrThrow, gate } from './support/test-graph.ts';
+import { composeOrThrow, federated, gate } from './support/test-graph.ts';
 
 const posts = (topic, fields = 'id label') => `subscription { posted(topic: "${topic}") { ${fields} } }`;
 const until = (check) => vi.waitFor(check, { timeout: 10_000, interval: 10 });
@@ -187,7 +196,7 @@ test('buffers are bounded, for slow joins and for slow readers', async () => {
   await until(() => expect(bySocket.errors).toMatchObject([{ code: 1013 }]));
 });
 
-test('the doors: headers, origins, plain requests and a server of your own', async () => {
+test('a WebSocket in a server of your own takes only safe headers, and other requests are told apart', async () => {
   const { gateway, url, feed } = await startEventGraph('websocket', {
     allowedOrigins: ['https://shop.example'],
   });
@@ -226,4 +235,64 @@ test('the doors: headers, origins, plain requests and a server of your own', asy
   expect((await json((await once(plain, 'response'))[0])).errors[0].message).toContain(
     'cannot carry a subscription',
   );
+});
+
+test('an idle stream gets heartbeats', async () => {
+  const { url } = await startEventGraph('sse', { heartbeat: '10ms' });
+  await once(new WebSocket(url, 'graphql-transport-ws'), 'ping');
+  for (const [accept, beat] of [
+    ['text/event-stream', ':\n\n'],
+    ['multipart/mixed;subscriptionSpec="1.0"', '{}'],
+  ]) {
+    const { body } = await fetch(`${url}?query=${posts('a')}`, { headers: { accept } });
+    let text = '';
+    for await (const chunk of body.pipeThrough(new TextDecoderStream())) {
+      text += chunk;
+      if (text.split(beat).length > 3) break;
+    }
+    expect(text.split(beat).length).toBeGreaterThan(3);
+  }
+});
+
+test('long numbers keep their digits both ways, and a subscription ends when its admission expires', async () => {
+  const digits = '12345678901234567891';
+  const subgraph = new WebSocketServer({ port: 0, host: '127.0.0.1' });
+  onTestFinished(() => subgraph.close());
+  subgraph.on('connection', (socket) =>
+    socket.on('message', (data) => {
+      const { type, id } = JSON.parse(data);
+      const echo = /\d{20}/.exec(data);
+      if (type === 'connection_init') socket.send('{"type":"connection_ack"}');
+      if (type === 'subscribe')
+        socket.send(`{"type":"next","id":"${id}","payload":{"data":{"echo":${echo}}}}`);
+    }),
+  );
+  await once(subgraph, 'listening');
+  const sdl = federated('scalar Big  type Query { ok: Int }  type Subscription { echo(value: Big): Big }');
+  const supergraph = composeOrThrow([{ name: 'a', sdl, url: `http://127.0.0.1:${subgraph.address().port}` }]);
+  const logger = pino({ level: 'silent' });
+  const current = new CurrentGraph(
+    await assembleGraph(supergraph, resolveSettings({}), shareResources()(), logger),
+  );
+  onTestFinished(() => current.close());
+  const pipeline = createPipeline(current, logger);
+  const subscriptions = new OpenSubscriptions(pipeline, current, logger);
+  const asked = {
+    query: `subscription { echo(value: ${digits}) }`,
+    variables: {},
+    exactVariables: {},
+    acceptsEvents: true,
+  };
+  const caller = createCaller({ headers: {} });
+  const { admission } = await pipeline(asked, caller);
+  const [lasting, expiring] = [30 * 86_400_000, 0].map((life) => {
+    const sink = { next: vi.fn(), end: vi.fn(), sendAway: vi.fn() };
+    const expiry = { at: Date.now() + life, error: RequestError.of('EXPIRED', 'Time is up.') };
+    subscriptions.open({ ...admission, expiry }, asked, caller, sink);
+    return sink;
+  });
+  await until(() => expect(lasting.next).toHaveBeenCalledWith(`{"data":{"echo":${digits}}}`));
+  expect(expiring.end).toHaveBeenCalledWith([{ message: 'Time is up.', extensions: { code: 'EXPIRED' } }]);
+  expect(lasting.end).not.toHaveBeenCalled();
+  subscriptions.close();
 });

@@ -40,6 +40,8 @@ export class ClientSocket {
     );
     watchSocket(socket, services.current.graph.settings.subscriptions.heartbeat, PONG_MILLISECONDS);
     socket.on('message', (data) => socket.readyState === socket.OPEN && this.#receive(String(data)));
+    // ws answers each ping by itself, and those answers take room too.
+    socket.on('ping', () => this.#isBehind() && socket.terminate());
     // ws has already closed the socket, with a code that names the fault.
     socket.on('error', () => this.#cancelAll()).on('close', () => this.#cancelAll());
   }
@@ -145,9 +147,12 @@ export class ClientSocket {
   }
 
   #send(text: string): void {
-    const { maxBuffer } = this.#services.current.graph.settings.subscriptions;
-    if (this.#socket.bufferedAmount > maxBuffer) this.#close(TRY_AGAIN_LATER, 'The client reads too slowly');
+    if (this.#isBehind()) this.#close(TRY_AGAIN_LATER, 'The client reads too slowly');
     else this.#socket.send(text);
+  }
+
+  #isBehind(): boolean {
+    return this.#socket.bufferedAmount > this.#services.current.graph.settings.subscriptions.maxBuffer;
   }
 
   #close(code: number, reason: string): void {
