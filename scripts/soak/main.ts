@@ -24,6 +24,8 @@ if (isolate) {
   process.exit(status ?? 1);
 }
 
+// Each child process and folder adds a handler that cleans it up at exit.
+process.setMaxListeners(0);
 const failed: string[] = [];
 for (const scenario of scenarios) {
   if (chosen && !chosen.includes(scenario.name)) continue;
