@@ -1,12 +1,10 @@
 import type { Logger } from 'pino';
+import { assembleFeatures } from './assemble-features.ts';
 import type { Settings } from './config/gateway-config.ts';
 import { WeftError } from './config/weft-error.ts';
-import { subscriptionRoute } from './subscription/subscription-route.ts';
-import type { Features } from './supergraph/features.ts';
 import { type Graph, loadGraph } from './supergraph/load-graph.ts';
 import type { ResourceScope } from './supergraph/shared-resources.ts';
 import { connectSubgraph } from './upstream/connect-subgraph.ts';
-import { countUsage } from './usage/count-usage.ts';
 
 /** Loads a supergraph with the subgraph clients and features that the settings ask for. It takes over `scope`. */
 export async function assembleGraph(
@@ -28,24 +26,9 @@ export async function assembleGraph(
         () => connectSubgraph(name, url, settings, logger),
       ),
     );
-    return { ...graph, features: assembleFeatures(graph, scope, logger), close };
+    return { ...graph, features: await assembleFeatures(graph, scope, logger), close };
   } catch (error) {
     await close();
     throw error;
   }
-}
-
-function assembleFeatures(
-  { schema, settings, routingUrls }: Graph,
-  scope: ResourceScope,
-  logger: Logger,
-): Features {
-  const { usage } = settings;
-  return {
-    subscriptionRoutes: schema.getSubscriptionType()
-      ? new Map([...routingUrls].map(([name, url]) => [name, subscriptionRoute(settings, name, url)]))
-      : undefined,
-    usage:
-      usage.file || usage.registry ? scope.use('usage', usage, () => countUsage(usage, logger)) : undefined,
-  };
 }

@@ -3,7 +3,10 @@ import type { Uploads } from '../upload/uploads.ts';
 
 /** A request as every transport hands it to the pipeline. */
 export interface GraphQLRequest {
+  /** Empty where the request names a persisted operation instead. */
   query: string;
+  extensions?: JsonObject;
+  documentId?: string;
   operationName: string | undefined;
   variables: JsonObject;
   /** The same variables, with the digits of long numbers kept for the subgraphs. */

@@ -13,6 +13,7 @@ import { QueryPlanner } from '@apollo/query-planner';
 import { type DocumentNode, GraphQLError, parse } from 'graphql';
 import { preferResolvableKeys } from './passes/prefer-resolvable-keys.ts';
 import { type PrivateFields, privatizeRequiredFields } from './passes/privatize-required-fields.ts';
+import { type Annotation, readAnnotations } from './read-annotations.ts';
 import { type Requirements, takeRequirements } from './take-requirements.ts';
 
 /** What the serving thread needs to know of a supergraph. */
@@ -22,6 +23,7 @@ export interface SupergraphSummary {
   /** Interfaces that some subgraph knows as an `@interfaceObject`, and so gives as a `__typename`. */
   interfaceObjects: string[];
   overrideLabels: OverrideLabel[];
+  annotations: Annotation[];
 }
 
 /** A label of a progressive `@override`. */
@@ -79,6 +81,7 @@ function buildPlanningGraph(document: DocumentNode): PlanningGraph {
     subgraphs: [...original.subgraphsMetadata()],
     interfaceObjects: [...new Set(interfaceObjects.map((type) => type.name))],
     overrideLabels: findOverrideLabels(schema),
+    annotations: readAnnotations(schema),
   };
   return { summary, supergraph, planner, requirements, privateFields: corrected.privateFields };
 }

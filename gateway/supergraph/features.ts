@@ -1,8 +1,31 @@
+import type { JsonObject } from '../json/json-object.ts';
+import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
+import type { Outcome } from '../pipeline/outcome.ts';
 import type { SubscriptionRoute } from '../subscription/subscription-route.ts';
+import type { Caller } from '../upstream/subgraph.ts';
 import type { UsageCounter } from '../usage/count-usage.ts';
+import type { CachedOperation } from './operation-cache.ts';
 
-/** The optional steps of the pipeline. One that is off is absent, and so costs a request nothing. */
+/** The optional parts of the pipeline. One that is off is absent, and so costs a request nothing. */
 export interface Features {
+  /** Run in order before the operation is looked up. One may fill in `caller` or `request`. */
+  requestSteps?: Step<[request: GraphQLRequest, caller: Caller]>[];
+  /** Run in order on a valid operation, before it is planned. */
+  operationSteps?: Step<[operation: AskedOperation, caller: Caller]>[];
+  /** Sees every outcome but a subscription's admission, and may give another in its place. */
+  onOutcome?: (outcome: Outcome, request: GraphQLRequest, caller: Caller) => Promise<Outcome>;
+  /** Decides a `@policy`. Without it, none is met. */
+  decidePolicy?: (policy: string, operation: AskedOperation, caller: Caller) => boolean | Promise<boolean>;
   usage?: UsageCounter;
   subscriptionRoutes?: ReadonlyMap<string, SubscriptionRoute>;
+}
+
+/** Refuses by throwing a `RequestError`. It gives a promise only if it has to wait. */
+export type Step<Arguments extends unknown[]> = (...args: Arguments) => Promise<void> | undefined;
+
+export interface AskedOperation {
+  request: GraphQLRequest;
+  operation: CachedOperation;
+  /** Coerced, with their defaults. */
+  variables: JsonObject;
 }

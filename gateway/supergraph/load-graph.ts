@@ -1,6 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Settings } from '../config/gateway-config.ts';
 import { buildApiSchema } from '../operation/build-api-schema.ts';
+import type { Annotation } from '../planning/read-annotations.ts';
 import { startPlanner } from '../planning/start-planner.ts';
 import type { Subgraph } from '../upstream/subgraph.ts';
 import type { Features } from './features.ts';
@@ -10,6 +11,7 @@ import { createOperationCache, type OperationCache } from './operation-cache.ts'
 export interface Graph {
   /** What clients see. */
   schema: GraphQLSchema;
+  annotations: Annotation[];
   settings: Settings;
   operations: OperationCache;
   subgraphs: ReadonlyMap<string, Subgraph>;
@@ -29,7 +31,16 @@ export async function loadGraph(supergraph: string, settings: Settings, connect:
     const schema = buildApiSchema(planner.summary.apiSchema);
     const operations = createOperationCache(schema, planner, settings);
     const routingUrls = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, url]));
-    return { schema, settings, operations, subgraphs, routingUrls, features: {}, close: planner.close };
+    return {
+      schema,
+      annotations: planner.summary.annotations,
+      settings,
+      operations,
+      subgraphs,
+      routingUrls,
+      features: {},
+      close: planner.close,
+    };
   } catch (error) {
     await planner.close();
     throw error;

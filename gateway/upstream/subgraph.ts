@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
+import type { Identity } from '../access/identity.ts';
 import type { JsonObject } from '../json/json-object.ts';
 import type { OperationKind } from '../planning/plan.ts';
 import type { Cancellation } from './cancellation.ts';
@@ -25,6 +26,12 @@ export interface SubgraphState {
 export interface Caller {
   requestId: string;
   headers: IncomingHttpHeaders;
+  /** The address of the connection's other end. */
+  peer?: string;
+  /** The client's address, where a trusted proxy gives one. Set by the pipeline. */
+  address?: string;
+  /** Set by the pipeline. Absent for an anonymous caller. */
+  identity?: Identity;
   /** The payload of a WebSocket's init message, as the client sent it. */
   connectionParams?: JsonObject;
   /** What header rules have copied from subgraph responses. */

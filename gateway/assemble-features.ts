@@ -1,0 +1,35 @@
+import type { Logger } from 'pino';
+import { subscriptionRoute } from './subscription/subscription-route.ts';
+import type { Features } from './supergraph/features.ts';
+import type { Graph } from './supergraph/load-graph.ts';
+import type { ResourceScope } from './supergraph/shared-resources.ts';
+import { countUsage } from './usage/count-usage.ts';
+
+/** Turns on what the settings ask for. The order of the steps is the order in which a request takes them. */
+export async function assembleFeatures(
+  graph: Graph,
+  scope: ResourceScope,
+  logger: Logger,
+): Promise<Features> {
+  const { schema, settings, routingUrls } = graph;
+  const requestSteps: Features['requestSteps'] = [];
+  const operationSteps: Features['operationSteps'] = [];
+  const features: Features = { requestSteps, operationSteps };
+
+  // Who is calling.
+
+  // How often they may.
+
+  // Plugins, and then the text of a persisted operation.
+
+  // What is counted and followed.
+  const { usage } = settings;
+  if (usage.file || usage.registry)
+    features.usage = scope.use('usage', usage, () => countUsage(usage, logger));
+  if (schema.getSubscriptionType()) {
+    features.subscriptionRoutes = new Map(
+      [...routingUrls].map(([name, url]) => [name, subscriptionRoute(settings, name, url)]),
+    );
+  }
+  return features;
+}

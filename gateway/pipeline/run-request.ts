@@ -1,0 +1,60 @@
+import { executeOperation } from '../execution/execute-operation.ts';
+import { coerceVariables } from '../operation/coerce-variables.ts';
+import { introspect } from '../operation/introspect.ts';
+import { RequestError } from '../operation/request-error.ts';
+import type { Admission } from '../subscription/admission.ts';
+import type { Graph } from '../supergraph/load-graph.ts';
+import type { CachedOperation } from '../supergraph/operation-cache.ts';
+import type { Caller } from '../upstream/subgraph.ts';
+import type { GraphQLRequest } from './graphql-request.ts';
+import type { Outcome } from './outcome.ts';
+
+const NO_STEPS: never[] = [];
+
+/** A request's steps, in order. Every open subscription takes them again after a reload. */
+export async function runRequest(graph: Graph, request: GraphQLRequest, caller: Caller): Promise<Outcome> {
+  const { schema, operations, subgraphs, features } = graph;
+  for (const step of features.requestSteps ?? NO_STEPS) {
+    const waiting = step(request, caller);
+    if (waiting) await waiting;
+  }
+
+  const operation = operations.parse(request.query, request.operationName);
+  refuseWrongTransport(operation, request);
+  if (!request.isReadmission) features.usage?.count(schema, operation, caller.headers);
+  const variables = coerceVariables(schema, operation, request.variables);
+  for (const step of features.operationSteps ?? NO_STEPS) {
+    const waiting = step({ request, operation, variables }, caller);
+    if (waiting) await waiting;
+  }
+
+  const found = operations.compile(operation, variables, request.acceptsParts);
+  const compiled = found instanceof Promise ? await found : found;
+  if (compiled.plan.kind === 'subscription')
+    return { errors: [], admission: { graph, compiled, expiry: expiryOf(caller) } };
+  return await executeOperation(compiled, {
+    subgraphs: request.uploads?.wrap(subgraphs) ?? subgraphs,
+    caller,
+    variables: request.exactVariables,
+    introspection: compiled.introspection.map((nodes) =>
+      JSON.stringify(introspect(schema, operation, nodes, request.variables)),
+    ),
+  });
+}
+
+function refuseWrongTransport({ definition: { operation } }: CachedOperation, request: GraphQLRequest): void {
+  if (operation === 'mutation' && request.isReadOnly) {
+    throw RequestError.of('METHOD_NOT_ALLOWED', 'Send a mutation by POST.', 405, { allow: 'POST' });
+  }
+  if (operation === 'subscription' && !request.acceptsEvents) {
+    const message = 'This request cannot carry a subscription, which needs WebSocket, SSE or multipart HTTP.';
+    throw RequestError.of('BAD_REQUEST', message);
+  }
+}
+
+function expiryOf({ identity }: Caller): Admission['expiry'] {
+  const at = identity?.expiresAt;
+  return at === undefined
+    ? undefined
+    : { at, error: RequestError.of('UNAUTHENTICATED', 'The credentials have expired.', 401) };
+}
