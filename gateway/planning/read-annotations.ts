@@ -1,4 +1,4 @@
-import type { Schema } from '@apollo/federation-internals';
+import type { NamedType, Schema } from '@apollo/federation-internals';
 
 /** A directive of one of Apollo's specifications, on one element of the supergraph. */
 export interface Annotation {
@@ -22,7 +22,7 @@ export function readAnnotations(schema: Schema): Annotation[] {
     return directives.flatMap((directive) => {
       const definition = feature && schema.directive(feature.directiveNameInSchema(directive));
       return [...(definition?.applications() ?? [])].map((application) => ({
-        coordinate: (application.parent as { coordinate: string }).coordinate,
+        coordinate: (application.parent as NamedType).coordinate,
         directive,
         args: { ...application.arguments(true) },
       }));
