@@ -8,6 +8,7 @@ import { log } from './sections/log.ts';
 import { operationCache } from './sections/operation-cache.ts';
 import { overrideLabels } from './sections/override-labels.ts';
 import { planning } from './sections/planning.ts';
+import { redis } from './sections/redis.ts';
 import { reload } from './sections/reload.ts';
 import { shutdown } from './sections/shutdown.ts';
 import { subgraphs } from './sections/subgraphs.ts';
@@ -34,6 +35,7 @@ export const gatewayConfig = z.strictObject({
   supergraph,
   usage,
   reload,
+  redis,
   upstream: upstream.prefault({}).describe('How all subgraphs are called.'),
   subgraphs,
 });
