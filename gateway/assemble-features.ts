@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { audit } from './access/audit.ts';
 import { subscriptionRoute } from './subscription/subscription-route.ts';
 import type { Features } from './supergraph/features.ts';
 import type { Graph } from './supergraph/load-graph.ts';
@@ -23,6 +24,7 @@ export async function assembleFeatures(
   // Plugins, and then the text of a persisted operation.
 
   // What is counted and followed.
+  features.audit = (caller, code, message) => audit(logger, caller, code, message);
   const { usage } = settings;
   if (usage.file || usage.registry)
     features.usage = scope.use('usage', usage, () => countUsage(usage, logger));

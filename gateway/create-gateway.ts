@@ -33,7 +33,7 @@ export interface Gateway {
   listen(address?: { port?: number; host?: string }): Promise<string>;
   /** Swaps the supergraph and, if one is given, the config. Requests in flight finish on the old; on failure it stays. */
   update(supergraph: string, config?: GatewayConfig): Promise<void>;
-  /** Ends subscriptions, drains the servers that `listen` started, then frees threads and connections. */
+  /** Ends subscriptions, drains the servers that `listen` started, then frees its connections. */
   close(): Promise<void>;
 }
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { describeIssues, issueText } from './describe-issues.ts';
+import { access } from './sections/access.ts';
 import { batching } from './sections/batching.ts';
 import { compression } from './sections/compression.ts';
 import { headers } from './sections/headers.ts';
@@ -25,6 +26,7 @@ export const gatewayConfig = z.strictObject({
   shutdown,
   operationCache,
   planning,
+  access,
   limits,
   headers,
   batching,

@@ -1,13 +1,13 @@
 import { isNonNullType } from 'graphql';
 import type { NormalizedOperation } from '../operation/normalize-operation.ts';
-import type { Shape } from '../operation/shape.ts';
+import { isFetched, type Shape } from '../operation/shape.ts';
 import { generateRenderer, type Renderer } from './codegen/generate-renderer.ts';
 import type { Payload } from './compile-payload.ts';
 import type { CompiledPlan } from './compile-plan.ts';
 
 /** A plan, and the code that turns its data into one client operation's answer. */
 export interface CompiledOperation
-  extends Pick<NormalizedOperation, 'shape' | 'firstShape' | 'bindings' | 'introspection'> {
+  extends Pick<NormalizedOperation, 'shape' | 'firstShape' | 'denied' | 'bindings' | 'introspection'> {
   plan: CompiledPlan;
   /** Renders `firstShape`. */
   render: Renderer;
@@ -20,11 +20,11 @@ export interface CompiledOperation
 }
 
 export function compileOperation(
-  { shape, firstShape, bindings, introspection }: NormalizedOperation,
+  { shape, firstShape, denied, bindings, introspection }: NormalizedOperation,
   plan: CompiledPlan,
 ): CompiledOperation {
   const { render, characters } = generateRenderer(firstShape);
-  const fetched = (shape.variants.get(shape.typeName) ?? []).filter(({ name }) => name !== '__typename');
+  const fetched = (shape.variants.get(shape.typeName) ?? []).filter(isFetched);
   const checkpoints = fetched.slice(0, Math.max(0, plan.stages.length - 1)).map(({ key }) => {
     const field = firstShape.variants.get(shape.typeName)?.find((candidate) => candidate.key === key);
     if (!field || !isNonNullType(field.type)) return undefined;
@@ -36,6 +36,7 @@ export function compileOperation(
     plan,
     shape,
     firstShape,
+    denied,
     bindings,
     introspection,
     render,

@@ -5,6 +5,7 @@ import {
   isScalarType,
   isSpecifiedScalarType,
 } from 'graphql';
+import { denialMessage } from '../access/denial.ts';
 import { ExactNumber, stringifyExact } from '../json/exact-json.ts';
 import { type JsonObject, readOwn } from '../json/json-object.ts';
 import type { ShapeField } from '../operation/shape.ts';
@@ -54,6 +55,16 @@ export function renderIrregular(
   if (value === undefined) message = `No subgraph gave a value for ${coordinate}.`;
   rendering.errors.push({ message, extensions: { code: 'INVALID_FIELD_VALUE' }, path: [segment], field });
   return undefined;
+}
+
+export function reportDenied({ errors }: Rendering, { typeName, field }: Place): void {
+  const code = field.denied ?? 'FORBIDDEN';
+  errors.push({
+    message: denialMessage(code, `${typeName}.${field.name}`),
+    extensions: { code },
+    path: [field.key],
+    field,
+  });
 }
 
 export function reportUnknownType(object: JsonObject, { errors }: Rendering, abstractType: string): void {

@@ -14,6 +14,7 @@ import {
   TypeMetaFieldDef,
   TypeNameMetaFieldDef,
 } from 'graphql';
+import type { Denials } from '../access/denial.ts';
 import { deferredSlot } from '../planning/defer-slots.ts';
 import { type Binder, bindArguments, bindDirectives, forwardedDirectives } from './bind-arguments.ts';
 import { type Collector, collectFields, type FieldGroup, findDeferredKeys } from './collect-fields.ts';
@@ -24,6 +25,8 @@ export interface ShapeBuilder extends Collector {
   binder: Binder;
   /** `@defer` is honoured. */
   defers: boolean;
+  denials: Denials | undefined;
+  denied: Set<string>;
   introspection: FieldGroup[];
   built: Map<string, BuiltShape>;
   nodeIds: Map<ASTNode, number>;
@@ -45,6 +48,7 @@ interface Selected {
   nodes: FieldGroup;
   /** The deferred fragment that the field is in, if it is selected nowhere else. */
   deferredIn: SelectionSetNode | undefined;
+  isDenied: boolean;
   /** Equal for fields of different types that one request can serve. */
   signature: string;
 }
@@ -84,9 +88,12 @@ function buildNewShape(
   // What every implementation selects alike is asked of the interface: a subgraph may not know the implementations.
   const onInterface = isInterfaceType(type) ? select(builder, type, sets) : [];
   const common = onInterface.filter(
-    ({ signature, definition }) =>
+    ({ signature, definition, isDenied }) =>
+      !isDenied &&
       definition !== TypeNameMetaFieldDef &&
-      selectedByType.every((fields) => fields.some((field) => field.signature === signature)),
+      selectedByType.every((fields) =>
+        fields.some((field) => field.signature === signature && !field.isDenied),
+      ),
   );
 
   const slots = new Set<string>();
@@ -99,6 +106,7 @@ function buildNewShape(
     const own: string[] = [];
     const fields = (selectedByType[index] ?? []).map((field) => {
       if (META_FIELDS.includes(field.definition)) return metaField(builder, field);
+      if (field.isDenied) return deniedField(builder, typeName, field);
       let fetched = commonFetches.get(field.signature);
       if (!fetched) {
         const identity = `${getNamedType(field.definition.type).name} ${field.signature}`;
@@ -133,8 +141,9 @@ function select(builder: ShapeBuilder, parent: ParentType, sets: readonly Select
     const call = [...args, ...forwardedDirectives(directives)].map((node) => print(node)).sort();
     const deferredIn = deferredKeys?.get(key);
     const signature = `${key}:${name.value}(${call.join()}){${idsOf(builder, subselections(nodes))}}${deferredIn ? idsOf(builder, [deferredIn]) : ''}`;
+    const isDenied = builder.denials?.covers(`${parent.name}.${name.value}`, nodes) ?? false;
     spend(builder, [signature]);
-    return [{ key, definition, nodes, deferredIn, signature }];
+    return [{ key, definition, nodes, deferredIn, isDenied, signature }];
   });
 }
 
@@ -164,6 +173,12 @@ function shapeField(
   { slot, shape }: Omit<Fetched, 'text'>,
 ): ShapeField {
   return { key, slot, name: definition.name, type: definition.type, nodes, shape };
+}
+
+function deniedField({ denials, denied }: ShapeBuilder, typeName: string, selected: Selected): ShapeField {
+  denied.add(`${typeName}.${selected.definition.name}`);
+  // No fetch has this slot, so nothing is ever found under it.
+  return { ...shapeField(selected, { slot: `#${selected.key}`, shape: undefined }), denied: denials?.code };
 }
 
 function metaField(builder: ShapeBuilder, selected: Selected): ShapeField {

@@ -1,4 +1,5 @@
 import type { GraphQLOutputType } from 'graphql';
+import type { DenialCode } from '../access/denial.ts';
 import type { FieldGroup } from './collect-fields.ts';
 
 /** What the client wants of the objects at some place, with fragments and conditions resolved. */
@@ -27,4 +28,10 @@ export interface ShapeField {
   shape?: Shape;
   /** For `__schema` and `__type`: the field's index among the operation's introspection fields. */
   introspection?: number;
+  /** Set where the caller may not have the field. It is then not fetched. */
+  denied?: DenialCode;
+}
+
+export function isFetched({ name, denied }: ShapeField): boolean {
+  return !name.startsWith('__') && !denied;
 }

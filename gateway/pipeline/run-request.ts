@@ -1,3 +1,5 @@
+import { type Denials, denialMessage } from '../access/denial.ts';
+import type { CompiledOperation } from '../execution/compile-operation.ts';
 import { executeOperation } from '../execution/execute-operation.ts';
 import { coerceVariables } from '../operation/coerce-variables.ts';
 import { introspect } from '../operation/introspect.ts';
@@ -9,6 +11,7 @@ import type { Caller } from '../upstream/subgraph.ts';
 import type { GraphQLRequest } from './graphql-request.ts';
 import type { Outcome } from './outcome.ts';
 
+const MAX_NAMED_FIELDS = 10;
 const NO_STEPS: never[] = [];
 
 /** A request's steps, in order. Every open subscription takes them again after a reload. */
@@ -28,8 +31,15 @@ export async function runRequest(graph: Graph, request: GraphQLRequest, caller: 
     if (waiting) await waiting;
   }
 
-  const found = operations.compile(operation, variables, request.acceptsParts);
+  const { decidePolicy } = features;
+  const decide =
+    decidePolicy && ((policy: string) => decidePolicy(policy, { request, operation, variables }, caller));
+  const judged = graph.guard?.(operation, caller.identity, decide);
+  const denials = judged instanceof Promise ? await judged : judged;
+  const found = operations.compile(operation, variables, request.acceptsParts, denials);
   const compiled = found instanceof Promise ? await found : found;
+  if (denials && compiled.denied.length > 0) handleDenials(graph, compiled, denials, caller);
+
   if (compiled.plan.kind === 'subscription')
     return { errors: [], admission: { graph, compiled, expiry: expiryOf(caller) } };
   return await executeOperation(compiled, {
@@ -49,6 +59,20 @@ function refuseWrongTransport({ definition: { operation } }: CachedOperation, re
   if (operation === 'subscription' && !request.acceptsEvents) {
     const message = 'This request cannot carry a subscription, which needs WebSocket, SSE or multipart HTTP.';
     throw RequestError.of('BAD_REQUEST', message);
+  }
+}
+
+function handleDenials(
+  { settings, features }: Graph,
+  { denied, plan }: CompiledOperation,
+  { code }: Denials,
+  caller: Caller,
+): void {
+  const message = denialMessage(code, denied.slice(0, MAX_NAMED_FIELDS).join(', '));
+  features.audit?.(caller, code, message);
+  const hasNothingToFollow = plan.kind === 'subscription' && plan.stages.length === 0;
+  if (settings.access.onDenied === 'refuse' || hasNothingToFollow) {
+    throw RequestError.of(code, message, code === 'UNAUTHENTICATED' ? 401 : 403);
   }
 }
 

@@ -2,21 +2,58 @@ import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import type { Plan, PlanRequest } from './plan.ts';
 import type { SupergraphSummary } from './read-supergraph.ts';
-import type { WorkerReply } from './worker.ts';
+import type { WorkerOrder, WorkerReply } from './worker.ts';
 
 // Through the package's import map, so that it is the compiled file even when this one runs from source.
 const WORKER_PATH = createRequire(import.meta.url).resolve('#planner-worker');
+const SPARE_MILLISECONDS = 60_000;
 
 /** One worker thread, which takes one request at a time. Its promises reject only if the thread dies. */
 export interface PlannerThread {
   ready: Promise<WorkerReply<SupergraphSummary>>;
   plan(request: PlanRequest): Promise<WorkerReply<Plan>>;
+  /** Ends it, whatever it is doing. */
   stop(): Promise<void>;
+  /** Gives up an idle thread. */
+  release(): void;
 }
 
+interface Thread {
+  worker: Worker;
+  ask<Reply>(order: WorkerOrder): Promise<Reply>;
+  isAlive(): boolean;
+}
+
+// Loading Apollo's libraries is most of a reload's work, and changes tend to come in bursts.
+let spare: { thread: Thread; expiry: NodeJS.Timeout } | undefined;
+
 export function startPlannerThread(supergraph: string): PlannerThread {
+  const thread = takeSpare() ?? startThread();
+  const stop = async (): Promise<void> => void (await thread.worker.terminate());
+  return {
+    ready: thread.ask(supergraph),
+    plan: thread.ask,
+    stop,
+    release() {
+      void takeSpare()?.worker.terminate();
+      spare = {
+        thread,
+        expiry: setTimeout(() => takeSpare()?.worker.terminate(), SPARE_MILLISECONDS).unref(),
+      };
+    },
+  };
+}
+
+function takeSpare(): Thread | undefined {
+  const taken = spare;
+  spare = undefined;
+  clearTimeout(taken?.expiry);
+  return taken?.thread.isAlive() ? taken.thread : undefined;
+}
+
+function startThread(): Thread {
   // The parent's flags, such as --input-type or --inspect, need not suit a worker.
-  const worker = new Worker(WORKER_PATH, { workerData: supergraph, execArgv: [] });
+  const worker = new Worker(WORKER_PATH, { execArgv: [] });
   let waiting: ((error: Error) => void) | undefined;
   let death: Error | undefined;
   const die = (error: Error): void => {
@@ -25,7 +62,7 @@ export function startPlannerThread(supergraph: string): PlannerThread {
   };
   worker.on('error', die).on('exit', () => die(new Error('The planner thread stopped.')));
 
-  const nextReply = <Reply>(): Promise<Reply> =>
+  const ask = <Reply>(order: WorkerOrder): Promise<Reply> =>
     new Promise((resolve, reject) => {
       if (death) return reject(death);
       waiting = reject;
@@ -35,16 +72,7 @@ export function startPlannerThread(supergraph: string): PlannerThread {
         worker.unref();
         resolve(reply);
       });
+      worker.postMessage(order);
     });
-
-  return {
-    ready: nextReply(),
-    plan(request) {
-      worker.postMessage(request);
-      return nextReply();
-    },
-    async stop() {
-      await worker.terminate();
-    },
-  };
+  return { worker, ask, isAlive: () => death === undefined };
 }

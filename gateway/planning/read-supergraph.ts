@@ -14,6 +14,7 @@ import { type DocumentNode, GraphQLError, parse } from 'graphql';
 import { preferResolvableKeys } from './passes/prefer-resolvable-keys.ts';
 import { type PrivateFields, privatizeRequiredFields } from './passes/privatize-required-fields.ts';
 import { type Annotation, readAnnotations } from './read-annotations.ts';
+import { type Protections, readProtections } from './read-protections.ts';
 import { type Requirements, takeRequirements } from './take-requirements.ts';
 
 /** What the serving thread needs to know of a supergraph. */
@@ -24,6 +25,7 @@ export interface SupergraphSummary {
   interfaceObjects: string[];
   overrideLabels: OverrideLabel[];
   annotations: Annotation[];
+  protections: Protections;
 }
 
 /** A label of a progressive `@override`. */
@@ -44,8 +46,17 @@ export interface PlanningGraph {
 
 // Past this many candidates the planner prunes by a heuristic. Its default of 10,000 takes seconds on small queries.
 const MAX_EVALUATED_PLANS = 64;
-const IMPLEMENTED_FEATURES = new Set(['core', 'join', 'tag', 'inaccessible', 'context', 'cost', 'cacheTag']);
 const ACCESS_FEATURES = new Set(['authenticated', 'requiresScopes', 'policy']);
+const IMPLEMENTED_FEATURES = new Set([
+  'core',
+  'join',
+  'tag',
+  'inaccessible',
+  'context',
+  'cost',
+  'cacheTag',
+  ...ACCESS_FEATURES,
+]);
 
 /** Checks a supergraph and readies the planner. Throws an error whose message is meant for the user. */
 export function readSupergraph(sdl: string): PlanningGraph {
@@ -76,12 +87,14 @@ function buildPlanningGraph(document: DocumentNode): PlanningGraph {
     .subgraphs()
     .values()
     .flatMap((subgraph) => subgraph.schema.objectTypes().filter(isInterfaceObjectType));
+  const annotations = readAnnotations(schema);
   const summary = {
     apiSchema: printSchema(original.apiSchema()),
     subgraphs: [...original.subgraphsMetadata()],
     interfaceObjects: [...new Set(interfaceObjects.map((type) => type.name))],
     overrideLabels: findOverrideLabels(schema),
-    annotations: readAnnotations(schema),
+    annotations,
+    protections: readProtections(schema, annotations),
   };
   return { summary, supergraph, planner, requirements, privateFields: corrected.privateFields };
 }

@@ -23,7 +23,7 @@ export async function startPlanner(supergraph: string, limits: PlannerLimits): P
   let thread: PlannerThread | undefined = startPlannerThread(supergraph);
   const loaded = await thread.ready;
   if ('error' in loaded) {
-    await thread.stop();
+    thread.release();
     throw new WeftError(`The supergraph cannot be served. ${loaded.error}`);
   }
 
@@ -35,6 +35,11 @@ export async function startPlanner(supergraph: string, limits: PlannerLimits): P
     const stopping = thread;
     thread = undefined;
     await stopping?.stop();
+  }
+
+  function releaseThread(): void {
+    thread?.release();
+    thread = undefined;
   }
 
   async function planNow(request: PlanRequest): Promise<Plan> {
@@ -73,14 +78,16 @@ export async function startPlanner(supergraph: string, limits: PlannerLimits): P
       }
       queued++;
       const planned = queue.then(() => planNow(request));
-      const release = (): Promise<void> | undefined =>
-        --queued === 0 && isClosed ? stopThread() : undefined;
+      const release = (): void => {
+        if (--queued === 0 && isClosed) releaseThread();
+      };
       queue = planned.then(release, release);
       return planned;
     },
     async close() {
       isClosed = true;
-      await (queued === 0 ? stopThread() : queue);
+      if (queued === 0) releaseThread();
+      await queue;
     },
   };
 }

@@ -16,6 +16,7 @@ export interface Features {
   onOutcome?: (outcome: Outcome, request: GraphQLRequest, caller: Caller) => Promise<Outcome>;
   /** Decides a `@policy`. Without it, none is met. */
   decidePolicy?: (policy: string, operation: AskedOperation, caller: Caller) => boolean | Promise<boolean>;
+  audit?: (caller: Caller, code: string, message: string) => void;
   usage?: UsageCounter;
   subscriptionRoutes?: ReadonlyMap<string, SubscriptionRoute>;
 }

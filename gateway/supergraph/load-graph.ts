@@ -1,4 +1,5 @@
 import type { GraphQLSchema } from 'graphql';
+import { type FieldGuard, guardFields } from '../access/guard-fields.ts';
 import type { Settings } from '../config/gateway-config.ts';
 import { buildApiSchema } from '../operation/build-api-schema.ts';
 import type { Annotation } from '../planning/read-annotations.ts';
@@ -12,6 +13,8 @@ export interface Graph {
   /** What clients see. */
   schema: GraphQLSchema;
   annotations: Annotation[];
+  /** Absent only if the supergraph protects nothing. No setting turns it off. */
+  guard: FieldGuard | undefined;
   settings: Settings;
   operations: OperationCache;
   subgraphs: ReadonlyMap<string, Subgraph>;
@@ -29,11 +32,13 @@ export async function loadGraph(supergraph: string, settings: Settings, connect:
   try {
     const subgraphs = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, connect(name, url)]));
     const schema = buildApiSchema(planner.summary.apiSchema);
+    const { annotations, protections } = planner.summary;
     const operations = createOperationCache(schema, planner, settings);
     const routingUrls = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, url]));
     return {
       schema,
-      annotations: planner.summary.annotations,
+      annotations,
+      guard: protections.size > 0 ? guardFields(schema, protections) : undefined,
       settings,
       operations,
       subgraphs,

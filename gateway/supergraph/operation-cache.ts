@@ -1,5 +1,6 @@
 import type { GraphQLSchema } from 'graphql';
 import { LRUCache } from 'lru-cache';
+import type { Denials } from '../access/denial.ts';
 import type { Settings } from '../config/gateway-config.ts';
 import { type CompiledOperation, compileOperation } from '../execution/compile-operation.ts';
 import { type CompiledPlan, compilePlan } from '../execution/compile-plan.ts';
@@ -19,6 +20,7 @@ export interface OperationCache {
     operation: CachedOperation,
     variables: JsonObject,
     acceptsParts?: boolean,
+    denials?: Denials,
   ): CompiledOperation | Promise<CompiledOperation>;
   mostUsed(count: number): Recipe[];
 }
@@ -127,16 +129,17 @@ export function createOperationCache(
       }
       return operation;
     },
-    compile(operation, variables, acceptsParts = false) {
+    compile(operation, variables, acceptsParts = false, denials = undefined) {
       const defers = acceptsParts && operation.hasDefer;
       let key = defers ? `${operation.id} defer` : operation.id;
       for (const name of operation.conditionVariables) key += ` ${variables[name]}`;
+      if (denials) key += ` ${denials.key}`;
       const labels = chooseLabels(operation.labels);
       for (const label of labels) key += ` @${label}`;
       const entry = compiled.get(key);
       if (!entry)
         return once(compiling, key, () =>
-          compileAnew(operation, variables, { overrideLabels: labels, defers }, key),
+          compileAnew(operation, variables, { overrideLabels: labels, defers, denials }, key),
         );
       entry.uses++;
       return entry.operation;

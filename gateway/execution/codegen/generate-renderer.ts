@@ -15,7 +15,7 @@ import {
 } from 'graphql';
 import { isJsonObject, type JsonObject } from '../../json/json-object.ts';
 import type { Shape, ShapeField } from '../../operation/shape.ts';
-import { type Place, renderIrregular, reportUnknownType } from '../render-irregular.ts';
+import { type Place, renderIrregular, reportDenied, reportUnknownType } from '../render-irregular.ts';
 import { prefixPaths, type Rendering } from '../rendering.ts';
 import { evaluate, literal, readSlot } from './source.ts';
 
@@ -44,7 +44,7 @@ export function generateRenderer(shape: Shape): { render: Renderer; characters: 
   const root = objectFunction(shape, generator);
   const body = `${generator.functions.join('')}return ${root}`;
   const { places, enums } = generator;
-  const helpers = { isJsonObject, renderIrregular, reportUnknownType, prefixPaths };
+  const helpers = { isJsonObject, renderIrregular, reportDenied, reportUnknownType, prefixPaths };
   const render = evaluate<Renderer>(body, { ...helpers, places, enums: [...enums.values()] });
   return { render, characters: body.length };
 }
@@ -79,6 +79,12 @@ function renderFields(typeName: string, fields: ShapeField[], generator: Generat
     if (field.name === '__typename') return literal(`${head}"${typeName}"`);
     if (field.introspection !== undefined) return `${literal(head)}+r.introspection[${field.introspection}]`;
     const place = { typeName, field, siblings: fields, type: field.type };
+    if (field.denied) {
+      statements.push(
+        `reportDenied(r,places[${generator.places.push(place) - 1}]);${isNonNullType(field.type) ? 'return;' : ''}`,
+      );
+      return literal(`${head}null`);
+    }
     const complete = completeValue(place, `f${index}`, literal(field.key), generator);
     statements.push(`v=${readSlot('o', field.slot)};let f${index};${complete}`);
     return `${literal(head)}+f${index}`;

@@ -1,0 +1,123 @@
+import { parse, print, visit } from 'graphql';
+import { pino } from 'pino';
+import { expect, onTestFinished, test } from 'vitest';
+import { resolveSettings } from '../gateway/config/gateway-config.ts';
+import { createPipeline } from '../gateway/pipeline/create-pipeline.ts';
+import { printOutcome } from '../gateway/pipeline/outcome.ts';
+import { CurrentGraph } from '../gateway/supergraph/current-graph.ts';
+import { loadGraph } from '../gateway/supergraph/load-graph.ts';
+import { connectSubgraph } from '../gateway/upstream/connect-subgraph.ts';
+import { generateOperation } from './oracle/generate-operation.ts';
+import { createRandom } from './oracle/random.ts';
+import { bankSubgraphs } from './support/bank-graph.ts';
+import { briefly, composeOrThrow, startGraph, startSubgraph } from './support/test-graph.ts';
+
+const RIGHTS = ['user', 'money', 'audit', 'staff', 'open'];
+
+/** As other composers may write it: the derived fields have no directive of their own, and the interface has one. */
+function loosen(supergraph) {
+  const document = visit(parse(supergraph), {
+    FieldDefinition(node) {
+      if (!['rating', 'fee'].includes(node.name.value)) return undefined;
+      return { ...node, directives: node.directives.filter(({ name }) => name.value.startsWith('join__')) };
+    },
+    InterfaceTypeDefinition: {
+      leave(node) {
+        const [staff] = parse('scalar X @requiresScopes(scopes: [["staff"]])').definitions[0].directives;
+        const fields = node.fields.map((field) =>
+          field.name.value === 'memo' ? { ...field, directives: [...field.directives, staff] } : field,
+        );
+        return { ...node, fields };
+      },
+    },
+  });
+  return print(document)
+    .replace('authenticated/v0.1"', 'authenticated/v0.1", as: "signedIn"')
+    .replaceAll('@authenticated', '@signedIn');
+}
+
+async function startBank() {
+  const subgraphs = await Promise.all(
+    Object.entries(bankSubgraphs).map(([name, entry]) => startSubgraph(name, entry)),
+  );
+  const settings = resolveSettings({});
+  const logger = pino({ level: 'error' });
+  const graph = await loadGraph(loosen(composeOrThrow(subgraphs)), settings, (name, url) =>
+    connectSubgraph(name, url, settings, logger),
+  );
+  onTestFinished(graph.close);
+  graph.features.decidePolicy = async (policy, _, { rights }) => rights.includes(policy);
+  const pipeline = createPipeline(new CurrentGraph(graph), logger);
+  async function ask(rights, query, variables = {}, acceptsParts = false) {
+    const identity = rights.includes('user') ? { scopes: rights } : undefined;
+    const outcome = await pipeline(
+      { query, variables, exactVariables: variables, acceptsParts },
+      { headers: {}, identity, rights },
+    );
+    let text = printOutcome(outcome);
+    for await (const part of outcome.parts ?? []) text += part;
+    return text;
+  }
+  return { ask, subgraphs, schema: graph.schema };
+}
+
+test('no operation gets a protected value to a caller without the right', { timeout: 240_000 }, async () => {
+  const { ask, schema } = await startBank();
+  const random = createRandom('access');
+  const seen = new Set();
+  for (let index = 0; index < 400; index++) {
+    const { query, variables } = generateOperation(schema, `access/${index}`);
+    const deferring = random.chance(0.3) ? query.replaceAll(/\.\.\. on \w+/g, '$& @defer') : query;
+    const some = ['user', ...RIGHTS.filter(() => random.chance(0.5))];
+    // The caller with every right goes first, so that a plan that crossed over would show.
+    for (const rights of [RIGHTS, some, random.chance(0.5) ? ['open'] : []]) {
+      const text = await ask(rights, deferring, variables, true);
+      for (const [, source, needs] of text.matchAll(/(\w+) needs (\w+)/g)) {
+        expect(rights, `${deferring}\n${text}`).toContain(needs);
+        seen.add(source);
+      }
+      if (rights === RIGHTS) expect(text, deferring).not.toContain('"errors"');
+    }
+  }
+  expect([...seen].sort().join(' ')).toBe('balance code fee holder memo pin rating report token');
+});
+
+test('a denied field is null with an error, and is not fetched', async () => {
+  const { ask, subgraphs } = await startBank();
+  expect(briefly(JSON.parse(await ask(['user'], '{ account { id money: balance rating } }')))).toEqual({
+    data: { account: { id: 'a', money: null, rating: null } },
+    errors: [
+      'account.money: You may not use Account.balance.',
+      'account.rating: You may not use Account.rating.',
+    ],
+  });
+  expect(subgraphs.flatMap(({ requests }) => requests.map(({ query }) => query))).toEqual([
+    'query{account{id}}',
+  ]);
+
+  // Another implementation's rule, which the composer copied to the interface, does not reach this type.
+  expect(await ask([], '{ account { holder } }')).toBe('{"data":{"account":{"holder":"anyone"}}}');
+});
+
+test('with no identity configured every caller is anonymous, and a denied non-null mutation stops the rest', async () => {
+  const { ask, subgraphs, logs } = await startGraph(bankSubgraphs);
+  expect(
+    await ask('mutation { a: note { id } close b: note { id } }', {}, { authorization: 'Bearer x' }),
+  ).toMatchObject({
+    data: null,
+    errors: [{ path: ['close'], extensions: { code: 'UNAUTHENTICATED' } }],
+  });
+  expect(subgraphs.accounts.requests).toHaveLength(1);
+  expect(logs).toMatchObject([{ audit: 'UNAUTHENTICATED', msg: 'Sign in to use Mutation.close.' }]);
+  expect(await ask('{ report }')).toMatchObject({ data: { report: null } });
+});
+
+test('by choice the whole request is refused, unless the field is skipped', async () => {
+  const { post, subgraphs } = await startGraph(bankSubgraphs, { access: { onDenied: 'refuse' } });
+  const query = 'query ($skip: Boolean!) { account { id balance @skip(if: $skip) } }';
+  expect((await post({ query, variables: { skip: false } })).status).toBe(401);
+  expect(subgraphs.accounts.requests).toEqual([]);
+  expect(await (await post({ query, variables: { skip: true } })).json()).toEqual({
+    data: { account: { id: 'a' } },
+  });
+});
