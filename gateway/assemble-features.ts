@@ -1,5 +1,8 @@
 import type { Logger } from 'pino';
 import { audit } from './access/audit.ts';
+import { checkAddress } from './identity/check-address.ts';
+import { withClaimRules } from './identity/claim-headers.ts';
+import { identifyCaller } from './identity/identify-caller.ts';
 import { subscriptionRoute } from './subscription/subscription-route.ts';
 import type { Features } from './supergraph/features.ts';
 import type { Graph } from './supergraph/load-graph.ts';
@@ -18,6 +21,8 @@ export async function assembleFeatures(
   const features: Features = { requestSteps, operationSteps };
 
   // Who is calling.
+  if (settings.network) requestSteps.push(checkAddress(settings.network, logger));
+  if (settings.identity) requestSteps.push(await identifyCaller(settings.identity, scope, logger));
 
   // How often they may.
 
@@ -30,7 +35,10 @@ export async function assembleFeatures(
     features.usage = scope.use('usage', usage, () => countUsage(usage, logger));
   if (schema.getSubscriptionType()) {
     features.subscriptionRoutes = new Map(
-      [...routingUrls].map(([name, url]) => [name, subscriptionRoute(settings, name, url)]),
+      [...routingUrls].map(([name, url]) => [
+        name,
+        subscriptionRoute(withClaimRules(settings, name), name, url),
+      ]),
     );
   }
   return features;

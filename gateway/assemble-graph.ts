@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import { assembleFeatures } from './assemble-features.ts';
 import type { Settings } from './config/gateway-config.ts';
 import { WeftError } from './config/weft-error.ts';
+import { withClaimRules } from './identity/claim-headers.ts';
 import { type Graph, loadGraph } from './supergraph/load-graph.ts';
 import type { ResourceScope } from './supergraph/shared-resources.ts';
 import { connectSubgraph } from './upstream/connect-subgraph.ts';
@@ -22,8 +23,8 @@ export async function assembleGraph(
     graph = await loadGraph(supergraph, settings, (name, url) =>
       scope.use(
         `subgraph ${name}`,
-        [url, settings.headers, settings.upstream, settings.subgraphs[name]],
-        () => connectSubgraph(name, url, settings, logger),
+        [url, settings.headers, settings.identity?.headers, settings.upstream, settings.subgraphs[name]],
+        () => connectSubgraph(name, url, withClaimRules(settings, name), logger),
       ),
     );
     return { ...graph, features: await assembleFeatures(graph, scope, logger), close };

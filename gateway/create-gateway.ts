@@ -4,8 +4,8 @@ import type { Logger } from 'pino';
 import { assembleGraph } from './assemble-graph.ts';
 import { type GatewayConfig, resolveSettings } from './config/gateway-config.ts';
 import { WeftError } from './config/weft-error.ts';
+import { RevocableSubscriptions } from './identity/revocable-subscriptions.ts';
 import { createPipeline } from './pipeline/create-pipeline.ts';
-import { OpenSubscriptions } from './subscription/open-subscriptions.ts';
 import { CurrentGraph } from './supergraph/current-graph.ts';
 import type { Graph } from './supergraph/load-graph.ts';
 import { shareResources } from './supergraph/shared-resources.ts';
@@ -46,7 +46,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   await refuseUnknownSubgraphs(first);
   const current = new CurrentGraph(first);
   const pipeline = createPipeline(current, logger);
-  const subscriptions = new OpenSubscriptions(pipeline, current, logger);
+  const subscriptions = new RevocableSubscriptions(pipeline, current, logger);
   const services = { pipeline, subscriptions, current, logger };
   const handler = createHandler(services);
   const sockets = acceptSockets(services);

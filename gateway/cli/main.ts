@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { WeftError } from '../config/weft-error.ts';
 import { defineCheck } from './define-check.ts';
+import { defineKey } from './define-key.ts';
 import { defineRegistry } from './define-registry.ts';
 import { collect, hostOption, parseWorkers, portOption } from './options.ts';
 
@@ -67,6 +68,7 @@ program
   .action(async (file, options) => (await import('./plan.ts')).plan(file, options));
 
 defineRegistry(program);
+defineKey(program);
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

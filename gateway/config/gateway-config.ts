@@ -4,8 +4,10 @@ import { access } from './sections/access.ts';
 import { batching } from './sections/batching.ts';
 import { compression } from './sections/compression.ts';
 import { headers } from './sections/headers.ts';
+import { identity } from './sections/identity.ts';
 import { limits } from './sections/limits.ts';
 import { log } from './sections/log.ts';
+import { network } from './sections/network.ts';
 import { operationCache } from './sections/operation-cache.ts';
 import { overrideLabels } from './sections/override-labels.ts';
 import { planning } from './sections/planning.ts';
@@ -29,6 +31,8 @@ export const gatewayConfig = z.strictObject({
   access,
   limits,
   headers,
+  identity,
+  network,
   batching,
   uploads,
   subscriptions,

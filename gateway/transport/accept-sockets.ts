@@ -36,7 +36,7 @@ export function acceptSockets(services: Services): Sockets {
       handleProtocols: () => PROTOCOL,
     });
     server.handleUpgrade(request, socket, head, (client) => {
-      clients.set(client, new ClientSocket(client, headers, services));
+      clients.set(client, new ClientSocket(client, headers, services, request.socket.remoteAddress));
       client.on('close', () => clients.delete(client));
     });
   }

@@ -23,6 +23,7 @@ const TRY_AGAIN_LATER = 1013;
 export class ClientSocket {
   readonly #socket: WebSocket;
   readonly #services: Services;
+  readonly #peer: string | undefined;
   readonly #operations = new Map<string, Caller>();
   readonly #initDeadline: NodeJS.Timeout;
   #headers: IncomingHttpHeaders;
@@ -30,7 +31,13 @@ export class ClientSocket {
   #inPipeline = 0;
   #isDraining = false;
 
-  constructor(socket: WebSocket, handshake: IncomingHttpHeaders, services: Services) {
+  constructor(
+    socket: WebSocket,
+    handshake: IncomingHttpHeaders,
+    services: Services,
+    peer: string | undefined,
+  ) {
+    this.#peer = peer;
     this.#socket = socket;
     this.#headers = handshake;
     this.#services = services;
@@ -105,7 +112,7 @@ export class ClientSocket {
   async #run(message: SubscribeMessage, text: string): Promise<void> {
     const { id } = message;
     const request = toRequest(message, text);
-    const caller = createCaller({ headers: { ...this.#headers } });
+    const caller = createCaller({ headers: { ...this.#headers } }, this.#peer);
     caller.connectionParams = this.#connectionParams;
     this.#operations.set(id, caller);
     this.#inPipeline++;

@@ -5,10 +5,13 @@ import type { Caller } from '../upstream/subgraph.ts';
 
 const REQUEST_ID = /^[\w.:=+/-]{1,128}$/;
 
-export function createCaller({ headers }: Pick<IncomingMessage, 'headers'>): Caller {
+export function createCaller({ headers }: Pick<IncomingMessage, 'headers'>, remoteAddress?: string): Caller {
   const given = headers['x-request-id'];
   const requestId = typeof given === 'string' && REQUEST_ID.test(given) ? given : randomUUID();
   // So that a header rule can forward it.
   headers['x-request-id'] = requestId;
-  return { requestId, headers, responseHeaders: undefined, cancellation: new Cancellation() };
+  // A server that listens on both families sees an IPv4 client as ::ffff:a.b.c.d.
+  const isMapped = remoteAddress?.startsWith('::ffff:') && remoteAddress.includes('.');
+  const peer = isMapped ? remoteAddress?.slice('::ffff:'.length) : remoteAddress;
+  return { requestId, headers, peer, responseHeaders: undefined, cancellation: new Cancellation() };
 }

@@ -70,7 +70,7 @@ export function createHandler({ pipeline, subscriptions, current, logger }: Serv
   }
 
   return (request, response) => {
-    const caller = createCaller(request);
+    const caller = createCaller(request, request.socket?.remoteAddress);
     response.on('close', () => response.writableEnded || caller.cancellation?.cancel());
     handle(request, response, caller).catch((error) => {
       logger.error({ requestId: caller.requestId, err: error }, 'A response could not be sent');

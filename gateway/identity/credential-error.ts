@@ -1,0 +1,14 @@
+import { RequestError } from '../operation/request-error.ts';
+
+/** A token or a key that is refused. Its message quotes nothing that the caller sent. */
+export class CredentialError extends RequestError {
+  /** For the audit log. */
+  readonly reason: string;
+
+  constructor(reason: string, message: string) {
+    super([{ message, extensions: { code: 'UNAUTHENTICATED' } }], 401, {
+      'www-authenticate': 'Bearer error="invalid_token"',
+    });
+    this.reason = reason;
+  }
+}

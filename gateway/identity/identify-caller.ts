@@ -1,0 +1,58 @@
+import type { Logger } from 'pino';
+import { audit } from '../access/audit.ts';
+import type { Identity } from '../access/identity.ts';
+import type { IdentitySettings } from '../config/sections/identity.ts';
+import type { Step } from '../supergraph/features.ts';
+import type { ResourceScope } from '../supergraph/shared-resources.ts';
+import type { Caller } from '../upstream/subgraph.ts';
+import { compileClaimHeaders } from './claim-headers.ts';
+import { CredentialError } from './credential-error.ts';
+import { KeyVerifier } from './key-verifier.ts';
+import { readCookie, readHeader, readToken } from './read-credentials.ts';
+
+const AMBIGUOUS = new CredentialError('CREDENTIALS_AMBIGUOUS', 'Send a token or an API key, not both.');
+
+/** The step that sets `caller.identity`. It leaves the credentials in place, so it may run again on one caller. */
+export async function identifyCaller(
+  { jwt, apiKeys, headers }: IdentitySettings,
+  scope: ResourceScope,
+  logger: Logger,
+): Promise<Step<[request: unknown, caller: Caller]>> {
+  const loaded = jwt && (await import('./token-verifier.ts'));
+  const tokens = loaded && scope.use('tokens', jwt, () => new loaded.TokenVerifier(jwt, logger));
+  const keys = apiKeys && scope.use('API keys', apiKeys.file, () => new KeyVerifier(apiKeys.file, logger));
+  await keys?.ready;
+  const setClaimHeaders = compileClaimHeaders(headers);
+
+  function verify(caller: Caller): Identity | Promise<Identity> | undefined {
+    const key = apiKeys && readHeader(caller, apiKeys.header);
+    const sent = jwt && readToken(caller, jwt);
+    if (key && sent) throw AMBIGUOUS;
+    if (key) return keys?.verify(key);
+    const token = sent ?? readCookie(caller, jwt?.cookie);
+    return token === undefined ? undefined : tokens?.verify(token);
+  }
+
+  function accept(caller: Caller, identity: Identity | undefined): undefined {
+    caller.identity = identity;
+    setClaimHeaders?.(caller);
+  }
+
+  function refuse(caller: Caller, error: unknown): never {
+    if (error instanceof CredentialError) audit(logger, caller, error.reason, error.message);
+    throw error;
+  }
+
+  return (_, caller) => {
+    try {
+      const found = verify(caller);
+      if (!(found instanceof Promise)) return accept(caller, found);
+      return found.then(
+        (identity) => accept(caller, identity),
+        (error) => refuse(caller, error),
+      );
+    } catch (error) {
+      return refuse(caller, error);
+    }
+  };
+}

@@ -1,0 +1,86 @@
+import { createLocalJWKSet, type JWTVerifyGetKey } from 'jose';
+import type { Logger } from 'pino';
+import { fetchText } from '../config/fetch-text.ts';
+import { displayUrl } from '../config/http-url.ts';
+import type { JwtSettings } from '../config/sections/identity.ts';
+import { WeftError } from '../config/weft-error.ts';
+import { RequestError } from '../operation/request-error.ts';
+
+const UNAVAILABLE = RequestError.of(
+  'IDENTITY_UNAVAILABLE',
+  'The keys that verify tokens could not be fetched. Try again shortly.',
+  503,
+  { 'retry-after': '5' },
+);
+
+/** An issuer's JWKS. Unlike jose's remote set, it outlasts an outage, spares a failing server and shows a rotation. */
+export class RemoteKeys {
+  readonly #url: string;
+  readonly #settings: JwtSettings['jwks'];
+  readonly #logger: Logger;
+  /** The same function for as long as the published keys are the same. */
+  #keys: JWTVerifyGetKey | undefined;
+  #text: string | undefined;
+  #fetchedAt = Number.NEGATIVE_INFINITY;
+  #triedAt = Number.NEGATIVE_INFINITY;
+  #isFailing = false;
+  #fetching: Promise<void> | undefined;
+
+  constructor(url: string, settings: JwtSettings['jwks'], logger: Logger) {
+    this.#url = url;
+    this.#settings = settings;
+    this.#logger = logger;
+  }
+
+  /** The keys, if they may be used without waiting. */
+  peek(): JWTVerifyGetKey | undefined {
+    const { maxAge, maxStale } = this.#settings;
+    const age = performance.now() - this.#fetchedAt;
+    if (age < maxAge) return this.#keys;
+    if (!this.#isFailing || age >= maxAge + maxStale) return undefined;
+    void this.#refresh();
+    return this.#keys;
+  }
+
+  async get(): Promise<JWTVerifyGetKey> {
+    if (!this.peek()) await this.#refresh();
+    const keys = this.#isFailing ? this.peek() : this.#keys;
+    if (!keys) throw UNAVAILABLE;
+    return keys;
+  }
+
+  /** For a token that no known key verifies. While the issuer is down, nobody can say that it is bad. */
+  async getNewest(): Promise<JWTVerifyGetKey> {
+    await this.#refresh();
+    if (this.#isFailing || !this.#keys) throw UNAVAILABLE;
+    return this.#keys;
+  }
+
+  #refresh(): Promise<void> | undefined {
+    if (performance.now() - this.#triedAt < this.#settings.cooldown) return undefined;
+    this.#fetching ??= this.#fetch().finally(() => {
+      this.#triedAt = performance.now();
+      this.#fetching = undefined;
+    });
+    return this.#fetching;
+  }
+
+  async #fetch(): Promise<void> {
+    try {
+      // With a header no redirect is followed, so keys come only from where the user said.
+      const { status, text } = await fetchText(this.#url, {
+        headers: { accept: 'application/jwk-set+json, application/json' },
+        signal: AbortSignal.timeout(this.#settings.timeout),
+      });
+      if (status !== 200) throw new WeftError(`It answered with status ${status}.`);
+      if (text !== this.#text) this.#keys = createLocalJWKSet(JSON.parse(text));
+      this.#text = text;
+      this.#fetchedAt = performance.now();
+      this.#isFailing = false;
+    } catch (error) {
+      this.#isFailing = true;
+      const reason = error instanceof WeftError ? error.message : 'Its answer is not a JWKS.';
+      this.#logger.error(`No keys came from ${displayUrl(this.#url)}. ${reason}`);
+    }
+  }
+}

@@ -1,0 +1,138 @@
+import { decodeJwt, errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from 'jose';
+import { LRUCache } from 'lru-cache';
+import type { Logger } from 'pino';
+import type { Identity } from '../access/identity.ts';
+import type { IssuerSettings, JwtSettings } from '../config/sections/identity.ts';
+import { RequestError } from '../operation/request-error.ts';
+import { CredentialError } from './credential-error.ts';
+import { readClaim } from './read-claim.ts';
+import { RemoteKeys } from './remote-keys.ts';
+
+type KeySource = Pick<RemoteKeys, 'peek' | 'get' | 'getNewest'>;
+
+interface Verified {
+  identity: Identity & { expiresAt: number };
+  source: KeySource;
+  keys: JWTVerifyGetKey;
+}
+
+const EXPIRED = new CredentialError('TOKEN_EXPIRED', 'The token has expired.');
+const INVALID = new CredentialError('TOKEN_INVALID', 'The token is not valid.');
+
+export class TokenVerifier {
+  readonly #issuers = new Map<unknown, { settings: IssuerSettings; source: KeySource }>();
+  readonly #verified: LRUCache<string, Verified>;
+  readonly #verifying = new Map<string, Promise<Identity>>();
+
+  constructor({ issuers, jwks, cacheSize }: JwtSettings, logger: Logger) {
+    this.#verified = new LRUCache({ maxSize: cacheSize, sizeCalculation: (_, token) => token.length });
+    for (const settings of issuers) {
+      const { issuer, jwksUrl, secret } = settings;
+      const source = jwksUrl ? new RemoteKeys(jwksUrl, jwks, logger) : sharedSecret(secret as string);
+      this.#issuers.set(issuer, { settings, source });
+    }
+  }
+
+  /** Synchronous for a token that the issuer's present keys have already verified. */
+  verify(token: string): Identity | Promise<Identity> {
+    const known = this.#verified.get(token);
+    if (known && Date.now() >= known.identity.expiresAt) throw EXPIRED;
+    if (known && known.keys === known.source.peek()) return known.identity;
+    let verifying = this.#verifying.get(token);
+    if (!verifying) {
+      verifying = this.#verifyAnew(token)
+        .catch((error) => Promise.reject(explain(error)))
+        .finally(() => this.#verifying.delete(token));
+      this.#verifying.set(token, verifying);
+    }
+    return verifying;
+  }
+
+  close(): void {
+    this.#verified.clear();
+  }
+
+  async #verifyAnew(token: string): Promise<Identity> {
+    const issuer = this.#issuers.get(decodeJwt(token).iss);
+    if (!issuer) throw new CredentialError('TOKEN_INVALID', "The token's issuer is not accepted.");
+    const { settings, source } = issuer;
+    let keys = await source.get();
+    const claims = await verifyWith(token, keys, settings).catch(async (error) => {
+      if (!isWrongKey(error)) throw error;
+      const tried = keys;
+      keys = await source.getNewest();
+      if (keys === tried) throw error;
+      return verifyWith(token, keys, settings);
+    });
+    const identity = toIdentity(claims, settings);
+    // jose compares whole seconds.
+    if (Date.now() >= identity.expiresAt) throw EXPIRED;
+    this.#verified.set(token, { identity, source, keys });
+    return identity;
+  }
+}
+
+function sharedSecret(secret: string): KeySource {
+  const bytes = new TextEncoder().encode(secret);
+  const keys = (): Uint8Array => bytes;
+  return { peek: () => keys, get: async () => keys, getNewest: async () => keys };
+}
+
+async function verifyWith(
+  token: string,
+  keys: JWTVerifyGetKey,
+  settings: IssuerSettings,
+): Promise<JWTPayload> {
+  const { issuer, audience, algorithms } = settings;
+  const clockTolerance = settings.clockTolerance / 1000;
+  const options = { issuer, audience, algorithms, clockTolerance, requiredClaims: ['exp'] };
+  try {
+    return (await jwtVerify(token, keys, options)).payload;
+  } catch (error) {
+    if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error;
+    // A token with no `kid`, while the issuer publishes both its old key and its new one.
+    for await (const key of error) {
+      try {
+        return (await jwtVerify(token, key, options)).payload;
+      } catch (failure) {
+        if (!isWrongKey(failure)) throw failure;
+      }
+    }
+    throw new errors.JWSSignatureVerificationFailed();
+  }
+}
+
+function isWrongKey(error: unknown): boolean {
+  return error instanceof errors.JWKSNoMatchingKey || error instanceof errors.JWSSignatureVerificationFailed;
+}
+
+/** jose's own errors carry the token's claims, so none is passed on. */
+function explain(error: unknown): RequestError {
+  if (error instanceof RequestError) return error;
+  if (error instanceof errors.JWTExpired) return EXPIRED;
+  if (error instanceof errors.JOSEAlgNotAllowed)
+    return new CredentialError('TOKEN_INVALID', "The token's algorithm is not accepted.");
+  if (error instanceof errors.JWTClaimValidationFailed)
+    return new CredentialError('TOKEN_INVALID', `The token's "${error.claim}" is missing or not accepted.`);
+  return INVALID;
+}
+
+function toIdentity(claims: JWTPayload, settings: IssuerSettings): Verified['identity'] {
+  const text = (name: string | undefined): string | undefined => {
+    const value = readClaim(claims, name);
+    return typeof value === 'string' || Number.isSafeInteger(value) ? String(value) : undefined;
+  };
+  const given = readClaim(claims, settings.claims.scopes);
+  const scopes: unknown[] = typeof given === 'string' ? given.split(' ') : [given].flat();
+  return {
+    subject: text('sub'),
+    issuer: settings.issuer,
+    key: undefined,
+    client: text(settings.claims.client),
+    tenant: text(settings.claims.tenant),
+    tier: text(settings.claims.tier),
+    scopes: scopes.filter((scope): scope is string => typeof scope === 'string' && scope !== ''),
+    claims,
+    expiresAt: (claims.exp as number) * 1000 + settings.clockTolerance,
+  };
+}
