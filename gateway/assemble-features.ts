@@ -25,6 +25,11 @@ export async function assembleFeatures(
   if (settings.identity) requestSteps.push(await identifyCaller(settings.identity, scope, logger));
 
   // How often they may.
+  if (settings.rateLimits.rules.length > 0 || settings.cost.max !== undefined || settings.cost.header) {
+    const quota = (await import('./quota/quota-steps.ts')).quotaSteps(graph, scope, logger);
+    requestSteps.push(...quota.requestSteps);
+    operationSteps.push(...quota.operationSteps);
+  }
 
   // Plugins, and then the text of a persisted operation.
 

@@ -3,6 +3,7 @@ import { describeIssues, issueText } from './describe-issues.ts';
 import { access } from './sections/access.ts';
 import { batching } from './sections/batching.ts';
 import { compression } from './sections/compression.ts';
+import { cost } from './sections/cost.ts';
 import { headers } from './sections/headers.ts';
 import { identity } from './sections/identity.ts';
 import { limits } from './sections/limits.ts';
@@ -11,6 +12,7 @@ import { network } from './sections/network.ts';
 import { operationCache } from './sections/operation-cache.ts';
 import { overrideLabels } from './sections/override-labels.ts';
 import { planning } from './sections/planning.ts';
+import { rateLimits } from './sections/rate-limits.ts';
 import { redis } from './sections/redis.ts';
 import { reload } from './sections/reload.ts';
 import { shutdown } from './sections/shutdown.ts';
@@ -41,6 +43,8 @@ export const gatewayConfig = z.strictObject({
   supergraph,
   usage,
   reload,
+  cost,
+  rateLimits,
   redis,
   upstream: upstream.prefault({}).describe('How all subgraphs are called.'),
   subgraphs,

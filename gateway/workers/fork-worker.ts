@@ -1,10 +1,12 @@
 import cluster from 'node:cluster';
 import { fileURLToPath } from 'node:url';
 import { WeftError } from '../config/weft-error.ts';
+import { Channel, type Handlers } from './channel.ts';
 import type { Order, Reply } from './messages.ts';
 
 export interface GatewayWorker {
   pid: number | undefined;
+  channel: Channel;
   /** Resolves with its signal or exit code. */
   exited: Promise<string | number>;
   /** Rejects with `WorkerLost` if the worker dies first, and with a `WeftError` if it fails. */
@@ -15,20 +17,24 @@ export interface GatewayWorker {
 
 export class WorkerLost extends WeftError {}
 
-export function forkWorker(): GatewayWorker {
+/** `handlers` answer its requests, and `relay` gets its broadcasts. */
+export function forkWorker(handlers: Handlers, relay: Channel['broadcast']): GatewayWorker {
   cluster.setupPrimary({ exec: fileURLToPath(new URL('./worker-main.js', import.meta.url)), args: [] });
   const child = cluster.fork();
+  const channel = new Channel((message) => child.send(message), handlers, relay);
   const waiting: ((reply: Reply | undefined) => void)[] = [];
   let hasExited = false;
   const exited = new Promise<string | number>((resolve) => {
     child.on('exit', (code, signal) => {
       hasExited = true;
+      channel.close();
       for (const settle of waiting.splice(0)) settle(undefined);
       resolve(signal ?? code);
     });
   });
   child.on('message', (reply: Reply) => {
     if (reply.kind === 'done' || reply.kind === 'failed') waiting.shift()?.(reply);
+    else channel.receive(reply);
   });
   // A message to a worker that has just died fails, and its exit says all that there is to say.
   child.on('error', () => {});
@@ -39,6 +45,7 @@ export function forkWorker(): GatewayWorker {
 
   return {
     pid: child.process.pid,
+    channel,
     exited,
     async ask(order) {
       await started;

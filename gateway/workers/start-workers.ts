@@ -1,6 +1,9 @@
 import type { Logger } from 'pino';
 import type { GatewayConfig } from '../config/gateway-config.ts';
 import type { Gateway } from '../create-gateway.ts';
+import { CHARGE_TOPIC, type ChargeOrder } from '../quota/counters.ts';
+import { MemoryCounters } from '../quota/memory-counters.ts';
+import type { Handlers } from './channel.ts';
 import { forkWorker, type GatewayWorker, WorkerLost } from './fork-worker.ts';
 import type { Address } from './messages.ts';
 
@@ -17,6 +20,8 @@ export async function startWorkers(
   logger: Logger,
 ): Promise<Servable> {
   const workers = new Set<GatewayWorker>();
+  const counters = new MemoryCounters();
+  const handlers: Handlers = new Map([[CHARGE_TOPIC, (order: ChargeOrder) => counters.charge(order)]]);
   let inService = first;
   let address: Address | undefined;
   let isListening = false;
@@ -32,7 +37,9 @@ export async function startWorkers(
 
   async function addWorker(delay: number): Promise<void> {
     if (isClosing) return;
-    const worker = forkWorker();
+    const worker: GatewayWorker = forkWorker(handlers, (topic, payload) => {
+      for (const other of workers) if (other !== worker) other.channel.broadcast(topic, payload);
+    });
     const startedAt = performance.now();
     workers.add(worker);
     void worker.exited.then((cause) => {

@@ -3,6 +3,9 @@ import cluster from 'node:cluster';
 import { WeftError } from '../config/weft-error.ts';
 import { createGateway, type Gateway } from '../create-gateway.ts';
 import type { Order, Reply } from './messages.ts';
+import { openPrimaryChannel } from './primary-channel.ts';
+
+openPrimaryChannel();
 
 let gateway: Gateway | undefined;
 let queue: Promise<unknown> = Promise.resolve();

@@ -1,0 +1,122 @@
+import type { Logger } from 'pino';
+import { audit } from '../access/audit.ts';
+import type { Settings } from '../config/gateway-config.ts';
+import { counterName, type RateRule } from '../config/sections/rate-limits.ts';
+import { RequestError } from '../operation/request-error.ts';
+import type { Step } from '../supergraph/features.ts';
+import type { Caller } from '../upstream/subgraph.ts';
+import { chargeFor } from './charge-for.ts';
+import type { Charge, Counters, Standing } from './counters.ts';
+
+export type Demand = [rule: RateRule, amount: number];
+
+type RuleCharge = Charge & { rule: RateRule };
+type Balance = RuleCharge & { remaining: number; seconds: number };
+
+const UNAVAILABLE = RequestError.of(
+  'RATE_LIMIT_UNAVAILABLE',
+  'The rate limit cannot be checked. Try again shortly.',
+  503,
+  { 'retry-after': '1' },
+);
+
+/** Charges a caller under several rules at once, or refuses it and charges nothing. */
+export function limitRate(
+  counters: Counters,
+  { whenRedisIsDown }: Settings['rateLimits'],
+  logger: Logger,
+): Step<[demands: Demand[], caller: Caller]> {
+  let isDown = false;
+
+  function judge(charges: RuleCharge[], standings: Standing[], caller: Caller): undefined {
+    if (isDown) logger.info('Rate limits are counted again');
+    isDown = false;
+    const balances = charges.map((charge, index): Balance => {
+      const [used, milliseconds] = standings[index] as Standing;
+      return {
+        ...charge,
+        remaining: Math.max(charge.limit - used, 0),
+        seconds: Math.ceil(milliseconds / 1000),
+      };
+    });
+    const [exceeded] = balances
+      .filter(({ amount, remaining }) => amount > remaining)
+      .sort((a, b) => b.seconds - a.seconds);
+    if (exceeded) {
+      audit(logger, caller, 'RATE_LIMITED', 'A request is over a rate limit', {
+        rule: counterName(exceeded.rule),
+      });
+      throw refuse(exceeded, caller);
+    }
+    for (const balance of balances) {
+      balance.remaining -= balance.amount;
+      if (isTightest(balance, caller)) setHeaders(caller, headersOf(balance));
+    }
+  }
+
+  function fail({ message }: Error, caller: Caller): void {
+    if (!isDown)
+      logger.error(
+        `Rate limits cannot be counted, so the gateway will ${whenRedisIsDown} requests: ${message}`,
+      );
+    isDown = true;
+    if (whenRedisIsDown === 'admit') return;
+    audit(logger, caller, 'RATE_LIMIT_UNAVAILABLE', 'A request could not be counted');
+    throw UNAVAILABLE;
+  }
+
+  return (demands, caller) => {
+    const charges: Charge[] = [];
+    const ruled: RuleCharge[] = [];
+    for (const [rule, amount] of demands) {
+      const charge = amount > 0 && chargeFor(rule, amount, caller);
+      if (!charge) continue;
+      charges.push(charge);
+      ruled.push({ ...charge, rule });
+    }
+    if (charges.length === 0) return undefined;
+    const counted = counters(charges);
+    if (!(counted instanceof Promise)) return judge(ruled, counted, caller);
+    return counted.then(
+      (standings) => judge(ruled, standings, caller),
+      (error) => fail(error, caller),
+    );
+  };
+}
+
+function refuse(balance: Balance, caller: Caller): RequestError {
+  const { rule, amount, limit, seconds } = balance;
+  const headers = { ...headersOf(balance), 'retry-after': String(seconds) };
+  // A batch shows only the caller's headers, and a WebSocket only the error.
+  if (seconds >= Number(caller.responseHeaders?.get('retry-after') ?? 0)) setHeaders(caller, headers);
+  const quota = `${limit} ${rule.field ? `uses of ${rule.field}` : rule.unit} in ${rule.per / 1000} s`;
+  const message =
+    amount > limit
+      ? `This request needs ${amount}, which is more than the whole rate limit of ${quota}.`
+      : `The rate limit of ${quota} is reached. Try again in ${seconds} s.`;
+  return new RequestError(
+    [{ message, extensions: { code: 'RATE_LIMITED', retryAfter: seconds } }],
+    429,
+    headers,
+  );
+}
+
+/** Of all the rules and batch entries, the headers describe the one with the smallest share left. */
+function isTightest({ remaining, limit }: Balance, { responseHeaders: shown }: Caller): boolean {
+  if (!shown?.has('ratelimit-limit')) return true;
+  if (shown.has('retry-after')) return false;
+  return remaining / limit < Number(shown.get('ratelimit-remaining')) / Number(shown.get('ratelimit-limit'));
+}
+
+function headersOf({ limit, remaining, seconds }: Balance): Record<string, string> {
+  return {
+    'ratelimit-limit': String(limit),
+    'ratelimit-remaining': String(remaining),
+    'ratelimit-reset': String(seconds),
+  };
+}
+
+function setHeaders(caller: Caller, headers: Record<string, string>): void {
+  caller.responseHeaders ??= new Map();
+  for (const [name, value] of Object.entries(headers)) caller.responseHeaders.set(name, [value]);
+}
