@@ -3,6 +3,10 @@ import { audit } from './access/audit.ts';
 import { checkAddress } from './identity/check-address.ts';
 import { withClaimRules } from './identity/claim-headers.ts';
 import { identifyCaller } from './identity/identify-caller.ts';
+import { addPersistedOperations } from './persisted/add-persisted-operations.ts';
+import { addPlugins } from './plugins/add-plugins.ts';
+import { loadPlugins } from './plugins/load-plugins.ts';
+import type { Plugin } from './plugins/plugin.ts';
 import { subscriptionRoute } from './subscription/subscription-route.ts';
 import type { Features } from './supergraph/features.ts';
 import type { Graph } from './supergraph/load-graph.ts';
@@ -14,6 +18,7 @@ export async function assembleFeatures(
   graph: Graph,
   scope: ResourceScope,
   logger: Logger,
+  plugins: readonly Plugin[],
 ): Promise<Features> {
   const { schema, settings, routingUrls } = graph;
   const requestSteps: Features['requestSteps'] = [];
@@ -32,6 +37,8 @@ export async function assembleFeatures(
   }
 
   // Plugins, and then the text of a persisted operation.
+  addPlugins(features, await loadPlugins(settings.plugins, plugins, scope, logger), logger);
+  await addPersistedOperations(features, graph, scope, logger);
 
   // What is counted and followed.
   features.audit = (caller, code, message) => audit(logger, caller, code, message);

@@ -3,6 +3,7 @@ import { assembleFeatures } from './assemble-features.ts';
 import type { Settings } from './config/gateway-config.ts';
 import { WeftError } from './config/weft-error.ts';
 import { withClaimRules } from './identity/claim-headers.ts';
+import type { Plugin } from './plugins/plugin.ts';
 import { type Graph, loadGraph } from './supergraph/load-graph.ts';
 import type { ResourceScope } from './supergraph/shared-resources.ts';
 import { connectSubgraph } from './upstream/connect-subgraph.ts';
@@ -13,6 +14,7 @@ export async function assembleGraph(
   settings: Settings,
   scope: ResourceScope,
   logger: Logger,
+  plugins: readonly Plugin[] = [],
 ): Promise<Graph> {
   if (typeof supergraph !== 'string') throw new WeftError('The supergraph must be given as a string of SDL.');
   let graph: Graph | undefined;
@@ -27,7 +29,14 @@ export async function assembleGraph(
         () => connectSubgraph(name, url, withClaimRules(settings, name), logger),
       ),
     );
-    return { ...graph, features: await assembleFeatures(graph, scope, logger), close };
+    const features = await assembleFeatures(graph, scope, logger, plugins);
+    const subgraphs = new Map(
+      [...graph.subgraphs].map(([name, subgraph]) => [
+        name,
+        features.wrapSubgraph?.(name, subgraph) ?? subgraph,
+      ]),
+    );
+    return { ...graph, subgraphs, features, close };
   } catch (error) {
     await close();
     throw error;

@@ -6,6 +6,7 @@ import { type GatewayConfig, resolveSettings } from './config/gateway-config.ts'
 import { WeftError } from './config/weft-error.ts';
 import { RevocableSubscriptions } from './identity/revocable-subscriptions.ts';
 import { createPipeline } from './pipeline/create-pipeline.ts';
+import type { Plugin } from './plugins/plugin.ts';
 import { CurrentGraph } from './supergraph/current-graph.ts';
 import type { Graph } from './supergraph/load-graph.ts';
 import { shareResources } from './supergraph/shared-resources.ts';
@@ -22,6 +23,8 @@ export interface GatewayOptions {
   config?: GatewayConfig;
   /** By default, one that writes to stderr at `config.log.level`. */
   logger?: Logger;
+  /** They run after those of `config.plugins`, and stay through every `update`. */
+  plugins?: readonly Plugin[];
 }
 
 export interface Gateway {
@@ -42,7 +45,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   let settings = resolveSettings(options.config);
   const logger = options.logger ?? createLogger(settings.log.level);
   const openScope = shareResources();
-  const first = await assembleGraph(options.supergraph, settings, openScope(), logger);
+  const first = await assembleGraph(options.supergraph, settings, openScope(), logger, options.plugins);
   await refuseUnknownSubgraphs(first);
   const current = new CurrentGraph(first);
   const pipeline = createPipeline(current, logger);
@@ -60,6 +63,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
       config ? resolveSettings(config) : settings,
       openScope(),
       logger,
+      options.plugins,
     );
     // Only for new settings: a subgraph may rightly be retired before its settings are.
     if (config) await refuseUnknownSubgraphs(graph);

@@ -11,7 +11,9 @@ import { log } from './sections/log.ts';
 import { network } from './sections/network.ts';
 import { operationCache } from './sections/operation-cache.ts';
 import { overrideLabels } from './sections/override-labels.ts';
+import { persistedOperations } from './sections/persisted-operations.ts';
 import { planning } from './sections/planning.ts';
+import { plugins } from './sections/plugins.ts';
 import { rateLimits } from './sections/rate-limits.ts';
 import { redis } from './sections/redis.ts';
 import { reload } from './sections/reload.ts';
@@ -36,6 +38,8 @@ export const gatewayConfig = z.strictObject({
   identity,
   network,
   batching,
+  persistedOperations,
+  plugins,
   uploads,
   subscriptions,
   compression,

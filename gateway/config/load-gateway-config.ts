@@ -1,11 +1,19 @@
+import { dirname, resolve } from 'node:path';
 import { gatewayConfig } from './gateway-config.ts';
 import { type LoadedYaml, type LoadOptions, loadYaml } from './load-yaml.ts';
 import { configError } from './yaml-file.ts';
 
 export type GatewayConfigFile = LoadedYaml<typeof gatewayConfig>;
 
-export function loadGatewayConfig(path: string, options?: LoadOptions): Promise<GatewayConfigFile> {
-  return loadYaml(path, gatewayConfig, options);
+export async function loadGatewayConfig(path: string, options?: LoadOptions): Promise<GatewayConfigFile> {
+  const loaded = await loadYaml(path, gatewayConfig, options);
+  const besideFile = (named: string): string => resolve(dirname(path), named);
+  for (const { plugins = [], persistedOperations } of [loaded.input, loaded.output]) {
+    for (const plugin of plugins) plugin.module = besideFile(plugin.module);
+    if (persistedOperations?.manifests)
+      persistedOperations.manifests = persistedOperations.manifests.map(besideFile);
+  }
+  return loaded;
 }
 
 /** Settings under a misspelt name would silently do nothing. */

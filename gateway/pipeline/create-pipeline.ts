@@ -36,6 +36,7 @@ export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline 
     let outcome: Outcome;
     try {
       outcome = await runRequest(lease.graph, request, caller);
+      if (outcome.admission) await lease.graph.features.onAdmission?.(outcome.admission, request, caller);
     } catch (error) {
       outcome = toRefusal(error, caller);
     }

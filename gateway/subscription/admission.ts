@@ -6,6 +6,8 @@ import type { Graph } from '../supergraph/load-graph.ts';
 export interface Admission {
   graph: Graph;
   compiled: CompiledOperation;
+  /** For the subgraph that sends the events, in place of those that header rules give the same names. */
+  headers?: ReadonlyMap<string, string>;
   /** Ends the subscription with this error at this time, in milliseconds since the epoch. */
   expiry?: { at: number; error: RequestError };
 }

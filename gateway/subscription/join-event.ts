@@ -1,6 +1,7 @@
 import { executeOperation } from '../execution/execute-operation.ts';
 import type { ExecutionResult } from '../execution/execution.ts';
 import type { JsonObject } from '../json/json-object.ts';
+import { overrideHeaders } from '../upstream/override-headers.ts';
 import { readAnswer, unreadableAnswer } from '../upstream/read-answer.ts';
 import type { Caller, Subgraph } from '../upstream/subgraph.ts';
 import type { Admission } from './admission.ts';
@@ -50,7 +51,11 @@ export function findUpstreamRequest(
   executeOperation(admission.compiled, { subgraphs, caller, variables, introspection: [] }).catch(() => {});
   return body === undefined
     ? undefined
-    : { route, body, headers: toRecord(route.pickHeaders(caller.headers)) };
+    : {
+        route,
+        body,
+        headers: toRecord(overrideHeaders(route.pickHeaders(caller.headers), admission.headers)),
+      };
 }
 
 function sourceOf({ compiled }: Admission): string | undefined {

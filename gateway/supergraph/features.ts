@@ -1,8 +1,9 @@
 import type { JsonObject } from '../json/json-object.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import type { Outcome } from '../pipeline/outcome.ts';
+import type { Admission } from '../subscription/admission.ts';
 import type { SubscriptionRoute } from '../subscription/subscription-route.ts';
-import type { Caller } from '../upstream/subgraph.ts';
+import type { Caller, Subgraph } from '../upstream/subgraph.ts';
 import type { UsageCounter } from '../usage/count-usage.ts';
 import type { CachedOperation } from './operation-cache.ts';
 
@@ -14,6 +15,10 @@ export interface Features {
   operationSteps?: Step<[operation: AskedOperation, caller: Caller]>[];
   /** Sees every outcome but a subscription's admission, and may give another in its place. */
   onOutcome?: (outcome: Outcome, request: GraphQLRequest, caller: Caller) => Promise<Outcome>;
+  /** Sees a subscription's admission, and may add to it or refuse it. */
+  onAdmission?: (admission: Admission, request: GraphQLRequest, caller: Caller) => Promise<void>;
+  /** Applied once to each subgraph of the graph. */
+  wrapSubgraph?: (name: string, subgraph: Subgraph) => Subgraph;
   /** Decides a `@policy`. Without it, none is met. */
   decidePolicy?: (policy: string, operation: AskedOperation, caller: Caller) => boolean | Promise<boolean>;
   audit?: (caller: Caller, code: string, message: string) => void;

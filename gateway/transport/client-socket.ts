@@ -175,9 +175,12 @@ export class ClientSocket {
 }
 
 function toRequest(message: SubscribeMessage, text: string): GraphQLRequest {
-  const { query, operationName, variables } = message.payload;
+  const { query, operationName, variables, extensions } = message.payload;
+  const { doc_id, documentId = doc_id } = message.payload as { documentId?: unknown; doc_id?: unknown };
   return {
     query,
+    documentId: typeof documentId === 'string' ? documentId : undefined,
+    extensions: extensions ?? undefined,
     operationName: operationName || undefined,
     variables: variables ?? {},
     exactVariables: (withExactNumbers(text, message) as SubscribeMessage).payload.variables ?? {},

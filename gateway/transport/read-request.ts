@@ -6,6 +6,7 @@ import { withExactNumbers } from '../json/exact-json.ts';
 import { isJsonObject, type JsonObject } from '../json/json-object.ts';
 import { RequestError } from '../operation/request-error.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
+import { namesDocument } from './names-document.ts';
 import { readBody } from './read-body.ts';
 
 /** A malformed entry fails alone. */
@@ -68,6 +69,7 @@ function readQueryString(url: string): GraphQLRequest {
   const variables = parseJson(variablesText, '"variables"');
   const fields = {
     query: parameters.get('query'),
+    documentId: parameters.get('documentId') ?? parameters.get('doc_id'),
     operationName: parameters.get('operationName'),
     variables,
     extensions: parseJson(parameters.get('extensions') || 'null', '"extensions"'),
@@ -76,8 +78,12 @@ function readQueryString(url: string): GraphQLRequest {
 }
 
 function toRequest(fields: JsonObject, exactVariables: unknown, isReadOnly: boolean): GraphQLRequest {
-  const { query, operationName = null, variables = null, extensions = null } = fields;
+  const query = fields.query ?? (namesDocument(fields) ? '' : undefined);
+  const documentId = fields.documentId ?? fields.doc_id ?? undefined;
+  const { operationName = null, variables = null, extensions = null } = fields;
   if (typeof query !== 'string') throw badRequest('The request needs a "query", as a string.');
+  if (documentId !== undefined && typeof documentId !== 'string')
+    throw badRequest('"documentId" must be a string.');
   if (operationName !== null && typeof operationName !== 'string') {
     throw badRequest('"operationName" must be a string.');
   }
@@ -85,6 +91,8 @@ function toRequest(fields: JsonObject, exactVariables: unknown, isReadOnly: bool
   if (extensions !== null && !isJsonObject(extensions)) throw badRequest('"extensions" must be an object.');
   return {
     query,
+    documentId,
+    extensions: extensions ?? undefined,
     operationName: operationName || undefined,
     variables: variables ?? {},
     exactVariables: (exactVariables ?? {}) as JsonObject,

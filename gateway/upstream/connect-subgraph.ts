@@ -3,6 +3,7 @@ import type { Settings } from '../config/gateway-config.ts';
 import { faultAnswer } from './faults.ts';
 import { Fetch } from './fetch.ts';
 import { createLink } from './link.ts';
+import { overrideHeaders } from './override-headers.ts';
 import { Receiver } from './receiver.ts';
 import { compileRequestHeaders } from './request-headers.ts';
 import { ACCEPTED_ENCODINGS } from './response-collector.ts';
@@ -49,7 +50,7 @@ export function connectSubgraph(
         queueMicrotask(() => done(faultAnswer(name, 'cancelled')));
         return;
       }
-      const picked = pickHeaders(caller.headers);
+      const picked = overrideHeaders(pickHeaders(caller.headers), request.headers);
       const key = sharingKey(request, picked);
       const running = key === undefined ? undefined : link.shared.get(key);
       const joins = running !== undefined && mayJoin(running, request);

@@ -34,6 +34,8 @@ export interface Caller {
   identity?: Identity;
   /** The payload of a WebSocket's init message, as the client sent it. */
   connectionParams?: JsonObject;
+  /** What plugins keep between their hooks. */
+  pluginState?: Record<string, unknown>;
   /** What header rules have copied from subgraph responses. */
   responseHeaders: Map<string, string[]> | undefined;
   /** Absent where the transport cannot tell that the client has gone. */
@@ -46,6 +48,8 @@ export interface SubgraphRequest {
   clientKind: OperationKind;
   /** JSON. */
   body: string;
+  /** Sent in place of those that header rules give the same names. */
+  headers?: ReadonlyMap<string, string>;
   /** Sent in place of `body`. It can be read only once. */
   upload?: { contentType: string; stream: Readable };
   /** Only a custom scalar can hold a number that `JSON.parse` would round. */

@@ -1,0 +1,68 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { parse, stripIgnoredCharacters } from 'graphql';
+import { readText } from '../config/read-text.ts';
+import { WeftError } from '../config/weft-error.ts';
+import { hashDocument } from './hash-document.ts';
+import { type ManifestEntry, parseManifest } from './parse-manifest.ts';
+
+const DOCUMENTS_PER_TURN = 50;
+/** Longer text must match to the character, so that a stranger cannot keep the lexer busy. */
+const LONGEST_COMPARED = 64 * 1024;
+
+/** The documents of some manifests, as they were at one moment. */
+export class TrustedDocuments {
+  readonly #byId = new Map<string, string>();
+  readonly #byHash = new Map<string, string>();
+  /** Under its own text, and under that text without layout. */
+  readonly #byText = new Map<string, string>();
+
+  /** Rejects with a `WeftError` that names the file at fault. */
+  static async read(files: readonly string[]): Promise<TrustedDocuments> {
+    const documents = new TrustedDocuments();
+    for (const file of files) {
+      for (const [index, entry] of parseManifest(file, await readText(file)).entries()) {
+        documents.#add(file, entry);
+        if (index % DOCUMENTS_PER_TURN === 0) await nextTurn();
+      }
+    }
+    return documents;
+  }
+
+  get size(): number {
+    return this.#byHash.size;
+  }
+
+  /** By its id in a manifest, or by the SHA-256 of its text. */
+  find(id: string): string | undefined {
+    const bare = id.replace(/^sha256:/, '');
+    return this.#byId.get(id) ?? this.#byId.get(bare) ?? this.#byHash.get(bare);
+  }
+
+  /** The document that differs from this text in white space, commas and comments at most. */
+  match(text: string): string | undefined {
+    const exact = this.#byText.get(text);
+    if (exact !== undefined || text.length > LONGEST_COMPARED) return exact;
+    try {
+      return this.#byText.get(stripIgnoredCharacters(text));
+    } catch {
+      return undefined;
+    }
+  }
+
+  #add(file: string, { body, id = hashDocument(body) }: ManifestEntry): void {
+    try {
+      parse(body, { noLocation: true });
+    } catch (error) {
+      throw new WeftError(
+        `${file}: the document ${JSON.stringify(id)} is not GraphQL. ${(error as Error).message}`,
+      );
+    }
+    const bare = stripIgnoredCharacters(body);
+    const earlier = this.#byId.get(id);
+    if (earlier !== undefined && stripIgnoredCharacters(earlier) !== bare)
+      throw new WeftError(`${file}: the id ${JSON.stringify(id)} already stands for another document.`);
+    this.#byId.set(id, body);
+    this.#byHash.set(hashDocument(body), body);
+    this.#byText.set(bare, body).set(body, body);
+  }
+}
