@@ -1,6 +1,8 @@
+import { SignJWT } from 'jose';
 import { expect, test, vi } from 'vitest';
 import { ping, quotaGraph, statusesOf } from './support/quota-graph.ts';
 import { composeOrThrow, startGraph, startSubgraph } from './support/test-graph.ts';
+import { transports } from './support/transports.ts';
 import { project } from './support/weft-process.ts';
 
 const limited = (...rules) => ({
@@ -68,3 +70,26 @@ test('workers share one quota', async () => {
   weft.child.kill('SIGTERM');
   expect((await weft.ended).code).toBe(0);
 }, 60_000);
+
+test("every transport holds a user to the tier's quota and to the most that an operation may cost", async () => {
+  const secret = 's'.repeat(32);
+  const issuer = { issuer: 'shop', audience: 'api', algorithms: ['HS256'], secret, claims: { tier: 'plan' } };
+  const { url } = await startGraph(quotaGraph, {
+    batching: { enabled: true },
+    identity: { jwt: { issuers: [issuer] } },
+    cost: { max: 50 },
+    ...limited({ by: 'user', unit: 'points', limit: 1, tiers: { pro: 2 } }),
+  });
+  for (const [name, send] of Object.entries(transports)) {
+    const token = await new SignJWT({ iss: 'shop', aud: 'api', sub: name, plan: 'pro' })
+      .setProtectedHeader({ alg: 'HS256' })
+      .setExpirationTime('10m')
+      .sign(Buffer.from(secret));
+    const results = [];
+    for (const query of ['{ users(first: 51) { name } }', '{ ping }', '{ ping }', '{ ping }']) {
+      const { data, errors } = await send(url, { query }, { authorization: `Bearer ${token}` });
+      results.push(data?.ping ?? errors[0].extensions.code);
+    }
+    expect(results, name).toEqual(['COST_TOO_HIGH', 'pong', 'pong', 'RATE_LIMITED']);
+  }
+});
