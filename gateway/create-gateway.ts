@@ -87,7 +87,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
     upgrade: sockets.upgrade,
     async listen({ port = 4000, host = '127.0.0.1' } = {}) {
       if (closing) throw new WeftError('The gateway is closed.');
-      const server = await startServer(handler, sockets.upgrade, port, host);
+      const server = await startServer(handler, sockets.upgrade, port, host, settings.limits.sendTime);
       servers.push(server);
       return server.url;
     },

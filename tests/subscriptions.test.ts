@@ -197,9 +197,11 @@ test('buffers are bounded, for slow joins and for slow readers', async () => {
 });
 
 test('a WebSocket in a server of your own takes only safe headers, and other requests are told apart', async () => {
-  const { gateway, url, feed } = await startEventGraph('websocket', {
-    allowedOrigins: ['https://shop.example'],
-  });
+  const { gateway, url, feed } = await startEventGraph(
+    'websocket',
+    {},
+    { cors: { origins: ['https://shop.example'] } },
+  );
   const withHeaders = (headers) =>
     class extends WebSocket {
       constructor(address, protocol) {

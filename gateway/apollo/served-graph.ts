@@ -13,8 +13,8 @@ import type { ApolloLogger } from './read-options.ts';
 
 /** Weft's side of the drop-in: the graph in service and the pipeline in front of it. */
 export class ServedGraph {
-  // Apollo Server has already refused introspection if it is off there.
-  readonly #settings = resolveSettings({ introspection: true });
+  // Apollo Server has already refused introspection if it is off there, and applied its own limits.
+  readonly #settings = { ...resolveSettings({ introspection: true }), isGuardedByHost: true };
   readonly #logger: Logger;
   #running: { current: CurrentGraph; pipeline: Pipeline } | undefined;
   #loads: Promise<unknown> = Promise.resolve();

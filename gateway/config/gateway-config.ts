@@ -3,7 +3,9 @@ import { describeIssues, issueText } from './describe-issues.ts';
 import { access } from './sections/access.ts';
 import { batching } from './sections/batching.ts';
 import { compression } from './sections/compression.ts';
+import { cors } from './sections/cors.ts';
 import { cost } from './sections/cost.ts';
+import { csrf } from './sections/csrf.ts';
 import { headers } from './sections/headers.ts';
 import { identity } from './sections/identity.ts';
 import { limits } from './sections/limits.ts';
@@ -34,6 +36,8 @@ export const gatewayConfig = z.strictObject({
   planning,
   access,
   limits,
+  cors,
+  csrf,
   headers,
   identity,
   network,
@@ -58,7 +62,10 @@ export const gatewayConfig = z.strictObject({
 export type GatewayConfig = z.input<typeof gatewayConfig>;
 
 /** A checked config with its defaults filled in, durations in milliseconds and sizes in bytes. */
-export type Settings = z.output<typeof gatewayConfig>;
+export type Settings = z.output<typeof gatewayConfig> & {
+  /** Set behind Apollo Server, which decides by itself what operations to take and what its errors show. */
+  isGuardedByHost?: boolean;
+};
 
 export function resolveSettings(config: unknown): Settings {
   const result = gatewayConfig.safeParse(config ?? {}, { reportInput: true });

@@ -9,11 +9,16 @@ import {
   NoSchemaIntrospectionCustomRule,
   type OperationDefinitionNode,
   parse,
+  Source,
   specifiedRules,
   validate,
   visit,
 } from 'graphql';
 import { DeferLabelsRule } from './defer-directive.ts';
+import { briefRefusal, MAX_FAULTS } from './limits/brief-refusal.ts';
+import { checkExpansion } from './limits/check-expansion.ts';
+import { checkText } from './limits/check-text.ts';
+import type { Limits } from './limits/over-limit.ts';
 import { RequestError } from './request-error.ts';
 
 /** A valid operation, picked from its document. */
@@ -25,6 +30,10 @@ export interface ParsedOperation {
   conditionVariables: string[];
   /** Never for a subscription, whose events are sent whole. */
   hasDefer: boolean;
+  /** What its variables are held to. Absent where the operation is trusted. */
+  limits: Limits | undefined;
+  /** Errors may suggest names from the schema. */
+  maySuggest: boolean;
 }
 
 const RULES = [...specifiedRules, DeferLabelsRule];
@@ -35,10 +44,12 @@ export function parseOperation(
   query: string,
   operationName: string | undefined,
   allowsIntrospection: boolean,
+  limits?: Limits,
 ): ParsedOperation {
-  const document = parseDocument(query);
-  const errors = validate(schema, document, allowsIntrospection ? RULES : RULES_WITHOUT_INTROSPECTION);
-  if (errors.length > 0) throw RequestError.from('GRAPHQL_VALIDATION_FAILED', errors);
+  const source = new Source(query);
+  const document = parseDocument(source, limits);
+  const errors = validateDocument(schema, source, document, allowsIntrospection, limits);
+  if (errors.length > 0) throw briefRefusal('GRAPHQL_VALIDATION_FAILED', errors, allowsIntrospection);
 
   const definition = getOperationAST(document, operationName);
   if (!definition) {
@@ -60,18 +71,46 @@ export function parseOperation(
     definition,
     fragments,
     rootType,
+    limits,
+    maySuggest: allowsIntrospection,
     ...findConditions(document, definition),
   };
 }
 
-function parseDocument(query: string): DocumentNode {
+function parseDocument(source: Source, limits: Limits | undefined): DocumentNode {
   try {
-    return parse(query);
+    if (limits) checkText(source, limits);
+    return parse(source);
   } catch (error) {
-    if (error instanceof GraphQLError) throw RequestError.from('GRAPHQL_PARSE_FAILED', [error]);
+    if (error instanceof GraphQLError) throw briefRefusal('GRAPHQL_PARSE_FAILED', [error], true);
     if (error instanceof RangeError)
       throw RequestError.of('GRAPHQL_PARSE_FAILED', 'The query nests too deeply.');
     throw error;
+  }
+}
+
+function validateDocument(
+  schema: GraphQLSchema,
+  source: Source,
+  document: DocumentNode,
+  allowsIntrospection: boolean,
+  limits: Limits | undefined,
+): readonly GraphQLError[] {
+  const { body } = source;
+  // A GraphQLError scans the text once for each of its nodes, which is quadratic. Their tokens know the same lines.
+  source.body = '';
+  try {
+    if (limits) checkExpansion(document, limits);
+    const rules = allowsIntrospection ? RULES : RULES_WITHOUT_INTROSPECTION;
+    return validate(schema, document, rules, {
+      maxErrors: MAX_FAULTS,
+      hideSuggestions: !allowsIntrospection,
+    });
+  } catch (error) {
+    if (error instanceof GraphQLError) return [error];
+    throw error;
+  } finally {
+    source.body = body;
   }
 }
 

@@ -42,7 +42,7 @@ test('concurrent misses, other layouts and other literals share one plan', async
 });
 
 test('a plan past its deadline is refused and remembered, and a new worker plans the next', async () => {
-  const { plan, compile } = await start({ planning: { timeout: '1s' } });
+  const { plan, compile } = await start({ planning: { timeout: '1s' }, limits: { tokens: 50_000 } });
   const chain = `${'next { name '.repeat(12)}${'}'.repeat(12)}`;
   const slow = `{ node { ${Array.from({ length: 300 }, (_, index) => `n${index}: ${chain}`).join(' ')} } }`;
   expect(await codeOf(compile(slow))).toBe('PLANNING_TIMEOUT');

@@ -115,7 +115,13 @@ export function createOperationCache(
         operationName === undefined ? `-${query}` : `${operationName.length} ${operationName}${query}`;
       let operation = parsed.get(key);
       if (!operation) {
-        const fresh = parseOperation(schema, query, operationName, settings.introspection);
+        const fresh = parseOperation(
+          schema,
+          query,
+          operationName,
+          settings.introspection,
+          settings.isGuardedByHost ? undefined : settings.limits,
+        );
         const labels = labelsOf(fresh, planner.summary.overrideLabels, settings.overrideLabels);
         operation = {
           ...fresh,

@@ -1,7 +1,8 @@
-import { type IncomingHttpHeaders, type IncomingMessage, STATUS_CODES } from 'node:http';
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
 import type { ClientSocket } from './client-socket.ts';
+import { isAllowedOrigin, isOwnPage } from './origins.ts';
 import type { Services } from './services.ts';
 
 export type Upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
@@ -22,16 +23,25 @@ export function acceptSockets(services: Services): Sockets {
   async function accept(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
     loading ??= Promise.all([import('ws'), import('./client-socket.ts')]);
     const [{ WebSocketServer }, { ClientSocket }] = await loading;
-    const { limits, subscriptions } = services.current.graph.settings;
+    const { limits, cors } = services.current.graph.settings;
     const { headers } = request;
     if (isDraining) return refuseUpgrade(socket, 503, 'The gateway is shutting down.');
-    if (!isAllowedOrigin(headers, subscriptions.allowedOrigins))
-      return refuseUpgrade(socket, 403, 'This origin is not in subscriptions.allowedOrigins.');
+    // A browser lets any page open a WebSocket, with the user's cookies and with no preflight.
+    if (headers.origin !== undefined && !isOwnPage(headers.origin, headers.host)) {
+      if (!isAllowedOrigin(headers.origin, cors))
+        return refuseUpgrade(socket, 403, 'This origin is not in cors.origins.');
+      if (!cors.credentials) {
+        delete headers.cookie;
+        delete headers.authorization;
+      }
+    }
     if (!headers['sec-websocket-protocol']?.split(',').some((name) => name.trim() === PROTOCOL))
       return refuseUpgrade(socket, 400, `Ask for the WebSocket subprotocol ${PROTOCOL}.`);
     const server = new WebSocketServer({
       noServer: true,
       clientTracking: false,
+      // One message a turn, so that a burst of new operations cannot hold up other clients.
+      allowSynchronousEvents: false,
       maxPayload: limits.bodySize,
       handleProtocols: () => PROTOCOL,
     });
@@ -69,10 +79,4 @@ export function refuseUpgrade(socket: Duplex, status: number, message: string): 
   const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json`;
   socket.on('error', () => socket.destroy());
   socket.end(`${head}\r\ncontent-length: ${Buffer.byteLength(body)}\r\n\r\n${body}`, () => socket.destroy());
-}
-
-/** A browser lets any page open a WebSocket, with the user's cookies and with no preflight. */
-function isAllowedOrigin({ origin, host }: IncomingHttpHeaders, allowed: string[]): boolean {
-  if (origin === undefined || allowed.includes('*') || allowed.includes(origin)) return true;
-  return URL.canParse(origin) && new URL(origin).host === host?.toLowerCase();
 }

@@ -4,6 +4,7 @@ import { CloseCode, type Message, MessageType, parseMessage, type SubscribeMessa
 import type { WebSocket } from 'ws';
 import { stringifyExact, withExactNumbers } from '../json/exact-json.ts';
 import type { JsonObject } from '../json/json-object.ts';
+import { cutDeepJson } from '../operation/limits/cut-deep-json.ts';
 import { RequestError } from '../operation/request-error.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import { printOutcome } from '../pipeline/outcome.ts';
@@ -46,7 +47,10 @@ export class ClientSocket {
       INIT_MILLISECONDS,
     );
     watchSocket(socket, services.current.graph.settings.subscriptions.heartbeat, PONG_MILLISECONDS);
-    socket.on('message', (data) => socket.readyState === socket.OPEN && this.#receive(String(data)));
+    socket.on(
+      'message',
+      (data) => socket.readyState === socket.OPEN && this.#receive(String(cutDeepJson(data as Buffer))),
+    );
     // ws answers each ping by itself, and those answers take room too.
     socket.on('ping', () => this.#isBehind() && socket.terminate());
     // ws has already closed the socket, with a code that names the fault.

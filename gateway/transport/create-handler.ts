@@ -1,12 +1,17 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { audit } from '../access/audit.ts';
 import { RequestError } from '../operation/request-error.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import type { Outcome } from '../pipeline/outcome.ts';
 import type { Caller } from '../upstream/subgraph.ts';
+import { applyCors } from './apply-cors.ts';
 import { chooseStreams } from './choose-streams.ts';
 import { createCaller } from './create-caller.ts';
+import { mayBeForged, preflightRequired } from './forgery.ts';
 import { chooseMediaType, GRAPHQL_TYPE, JSON_TYPE } from './negotiate.ts';
-import { type Batch, readRequest } from './read-request.ts';
+import { readInTime } from './read-in-time.ts';
+import type { Batch } from './read-request.ts';
 import { sendAnswer } from './send-answer.ts';
 import { openEventStream, sendAsEvent, sendParts } from './send-stream.ts';
 import type { Services } from './services.ts';
@@ -16,6 +21,16 @@ export type Handler = (request: IncomingMessage, response: ServerResponse) => vo
 
 /** Answers GraphQL over HTTP, at whatever path it is mounted. */
 export function createHandler({ pipeline, subscriptions, current, logger }: Services): Handler {
+  /** Starts one entry a turn, so that a batch of new operations cannot hold up other clients. */
+  async function runBatch(batch: Batch, caller: Caller): Promise<Outcome[]> {
+    const outcomes: (Outcome | Promise<Outcome>)[] = [];
+    for (const entry of batch) {
+      if (outcomes.length > 0) await nextTurn();
+      outcomes.push(entry instanceof RequestError ? entry : pipeline(entry, caller));
+    }
+    return Promise.all(outcomes);
+  }
+
   async function handle(request: IncomingMessage, response: ServerResponse, caller: Caller): Promise<void> {
     const { settings } = current.graph;
     const { log, compression } = settings;
@@ -28,14 +43,16 @@ export function createHandler({ pipeline, subscriptions, current, logger }: Serv
     try {
       if (!mediaType && !streams)
         throw RequestError.of('NOT_ACCEPTABLE', `Accept ${GRAPHQL_TYPE} or ${JSON_TYPE}.`, 406);
-      read = await readRequest(request, settings);
+      if (request.method === 'GET' && settings.csrf.enabled && mayBeForged(request.headers, settings.cors)) {
+        audit(logger, caller, 'PREFLIGHT_REQUIRED', 'Refused a GET that another site may have sent');
+        throw preflightRequired('a GET from a browser');
+      }
+      read = await readInTime(request, settings);
       if (streams && !Array.isArray(read)) {
         read.acceptsParts = streams.parts;
         read.acceptsEvents = streams.events !== undefined;
       }
-      answer = await (Array.isArray(read)
-        ? Promise.all(read.map((entry) => (entry instanceof RequestError ? entry : pipeline(entry, caller))))
-        : pipeline(read, caller));
+      answer = await (Array.isArray(read) ? runBatch(read, caller) : pipeline(read, caller));
     } catch (error) {
       if (!(error instanceof RequestError)) throw error;
       answer = error;
@@ -70,6 +87,8 @@ export function createHandler({ pipeline, subscriptions, current, logger }: Serv
   }
 
   return (request, response) => {
+    const { cors } = current.graph.settings;
+    if (cors.origins.length > 0 && applyCors(request, response, cors)) return;
     const caller = createCaller(request, request.socket?.remoteAddress);
     response.on('close', () => response.writableEnded || caller.cancellation?.cancel());
     handle(request, response, caller).catch((error) => {

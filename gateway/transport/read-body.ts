@@ -1,11 +1,14 @@
 import type { IncomingMessage } from 'node:http';
+import { cutDeepJson } from '../operation/limits/cut-deep-json.ts';
 import { RequestError } from '../operation/request-error.ts';
 import { CODINGS } from './codings.ts';
 
-/** Reads and inflates a body. Rejects with a `RequestError`, and as soon as it is known to be too large. */
+/** Reads and inflates a JSON body. Rejects with a `RequestError`, and as soon as it is known to be too large. */
 export function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
   const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
-  return encoding === 'identity' ? readBytes(request, maxBytes) : readCompressed(request, encoding, maxBytes);
+  const reading =
+    encoding === 'identity' ? readBytes(request, maxBytes) : readCompressed(request, encoding, maxBytes);
+  return reading.then(cutDeepJson);
 }
 
 async function readCompressed(request: IncomingMessage, encoding: string, maxBytes: number): Promise<Buffer> {

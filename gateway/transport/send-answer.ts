@@ -33,6 +33,8 @@ export function sendAnswer(
 
   const mayCompress = compression.enabled && body.length >= compression.minSize;
   if (mayCompress) headers.vary = headers.vary ? `${headers.vary}, accept-encoding` : 'accept-encoding';
+  const varies = headers.vary && response.getHeader('vary');
+  if (varies) headers.vary = `${varies}, ${headers.vary}`;
   const accepted = mayCompress && caller.headers['accept-encoding'];
   const encoding = accepted ? chooseEncoding(accepted as string) : 'identity';
   const coding = CODINGS.get(encoding);

@@ -13,6 +13,8 @@ export interface RunningServer {
 
 // Longer than the idle timeout of common load balancers, so that they close a connection before the gateway does.
 const KEEP_ALIVE_MILLISECONDS = 75_000;
+// For a whole request, with its files.
+const UPLOAD_MILLISECONDS = 300_000;
 const SWEEP_MILLISECONDS = 50;
 
 export async function startServer(
@@ -20,9 +22,16 @@ export async function startServer(
   upgrade: Upgrade,
   port: number,
   host: string,
+  sendTime: number,
 ): Promise<RunningServer> {
   let isDraining = false;
-  const options = { keepAliveTimeout: KEEP_ALIVE_MILLISECONDS, IncomingMessage: ServerRequest };
+  const options = {
+    keepAliveTimeout: KEEP_ALIVE_MILLISECONDS,
+    headersTimeout: sendTime,
+    requestTimeout: Math.max(UPLOAD_MILLISECONDS, 2 * sendTime),
+    connectionsCheckingInterval: Math.min(sendTime, 1000),
+    IncomingMessage: ServerRequest,
+  };
   const server = createServer(options, (request, response) => {
     if (isDraining) response.setHeader('connection', 'close');
     const path = request.url === '/graphql' ? request.url : request.url?.split('?', 1)[0];

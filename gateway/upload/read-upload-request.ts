@@ -3,8 +3,10 @@ import type { IncomingMessage } from 'node:http';
 import type { Settings } from '../config/gateway-config.ts';
 import { withExactNumbers } from '../json/exact-json.ts';
 import { isJsonObject, type JsonObject, readOwn, writeOwn } from '../json/json-object.ts';
+import { cutDeepJson } from '../operation/limits/cut-deep-json.ts';
 import { RequestError } from '../operation/request-error.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
+import { hasPreflightHeader, preflightRequired } from '../transport/forgery.ts';
 import { badForm, FormReader, tooManyFiles } from './form-reader.ts';
 import { Uploads } from './uploads.ts';
 
@@ -39,11 +41,7 @@ export async function readUploadRequest(
 }
 
 function checkRequest({ headers, readableEnded }: IncomingMessage): void {
-  // Any web page can post a form with the user's cookies, but adding a header takes a preflight.
-  if (!headers['apollo-require-preflight'] && !headers['x-apollo-operation-name']) {
-    const message = 'Send a multipart request with the header "apollo-require-preflight: true".';
-    throw RequestError.of('PREFLIGHT_REQUIRED', message, 400);
-  }
+  if (!hasPreflightHeader(headers)) throw preflightRequired('a multipart request');
   if ((headers['content-encoding']?.toLowerCase() ?? 'identity') !== 'identity') {
     throw RequestError.of('UNSUPPORTED_MEDIA_TYPE', 'A multipart request cannot be compressed.', 415);
   }
@@ -62,7 +60,7 @@ async function readField(
   if (part?.name !== name || !('text' in part)) {
     throw badForm(`The ${place} part of the form must be the text field "${name}".`);
   }
-  const text = part.text.replace(/^\uFEFF/, '');
+  const text = cutDeepJson(Buffer.from(part.text.replace(/^\uFEFF/, ''))).toString();
   let value: unknown;
   try {
     value = JSON.parse(text);

@@ -23,6 +23,7 @@ export async function startGateway(
   { folder, signal, defer }: Stage,
   supergraph: string,
   config: object = {},
+  nodeFlags: string[] = [],
 ): Promise<SoakedGateway> {
   const supergraphFile = join(folder, 'supergraph.graphql');
   const configFile = join(folder, 'gateway.yaml');
@@ -31,7 +32,7 @@ export async function startGateway(
   const heapPort = await freePort();
   const preload = new URL(`./report-heap.js?port=${heapPort}`, import.meta.url).href;
   const command = ({ port }: { port: number }): string[] => [
-    ...[process.execPath, '--expose-gc', '--import', preload, CLI],
+    ...[process.execPath, ...nodeFlags, '--expose-gc', '--import', preload, CLI],
     ...['serve', '--supergraph', supergraphFile, '--config', configFile, '--port', String(port)],
   ];
   const { name, origin, stop } = await launchContender({ name: 'weft', command }, { supergraphFile }, []);

@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import { size } from '../quantities.ts';
+import { interval, size } from '../quantities.ts';
+
+export const MAX_VARIABLE_DEPTH = 500;
 
 export const limits = z
   .strictObject({
@@ -12,6 +14,31 @@ export const limits = z
       .default(10_000)
       .describe('Past this many in flight, requests get 503.'),
     batchLength: z.int().min(1).default(50).describe('The most requests in one batch.'),
+    documentSize: size.prefault('512KB').describe('The largest GraphQL document.'),
+    tokens: z.int().min(1).default(15_000).describe('The most tokens in a document.'),
+    depth: z.int().min(1).max(500).default(50).describe('How deep fields may nest.'),
+    aliases: z.int().min(0).default(500).describe('The most aliases, once fragments are expanded.'),
+    expandedSize: z
+      .int()
+      .min(1)
+      .default(10_000)
+      .describe('The most selections, directives and argument values, once fragments are expanded.'),
+    repeatedPairs: z
+      .int()
+      .min(0)
+      .default(100_000)
+      .describe(
+        'The most pairs of fields or fragments that meet in one place, which validation must compare.',
+      ),
+    variableDepth: z
+      .int()
+      .min(1)
+      .max(MAX_VARIABLE_DEPTH)
+      .default(64)
+      .describe('How deep lists and objects may nest in a variable or an argument.'),
+    sendTime: interval
+      .prefault('30s')
+      .describe('How long a client may take to send its headers, and then its body.'),
   })
   .prefault({})
   .describe('Bounds on what a client may send.');

@@ -7,10 +7,6 @@ const url = z
     error: 'expected a URL that starts with ws://, wss://, http:// or https://',
   });
 
-const origin = z.string().refine((text) => text === '*' || /^[a-z][a-z\d+.-]*:\/\/[^\s/*A-Z]+$/.test(text), {
-  error: 'expected "*", or an origin such as https://shop.example, in lower case and with no path',
-});
-
 const subgraph = z.strictObject({
   protocol: z.enum(['websocket', 'sse']).default('websocket').describe('How the subgraph sends events.'),
   url: url.optional().describe("Where it serves subscriptions, if not at the subgraph's own URL."),
@@ -25,10 +21,6 @@ export const subscriptions = z
     maxEventSize: size.prefault('4MB').describe('The largest event that a subgraph may send.'),
     maxOpen: z.int().min(0).default(50_000).describe('The most subscriptions that are open at once.'),
     maxPerConnection: z.int().min(1).default(1000).describe('The most operations at once on one WebSocket.'),
-    allowedOrigins: z
-      .array(origin)
-      .default([])
-      .describe("Origins, besides the gateway's own, whose pages may open a WebSocket."),
     reconnect: z
       .strictObject({
         maxDelay: interval.prefault('5s').describe('The longest wait between two attempts.'),

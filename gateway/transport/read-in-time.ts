@@ -1,0 +1,27 @@
+import type { IncomingMessage } from 'node:http';
+import type { Settings } from '../config/gateway-config.ts';
+import { overLimit } from '../operation/limits/over-limit.ts';
+import { RequestError } from '../operation/request-error.ts';
+import { readRequest } from './read-request.ts';
+
+/** Reads a request within `limits.sendTime`. The files of an upload come later, and are not timed here. */
+export function readInTime(request: IncomingMessage, settings: Settings): ReturnType<typeof readRequest> {
+  const { limits } = settings;
+  return new Promise((resolve, reject) => {
+    const deadline = setTimeout(() => {
+      const message = `The request took more than ${limits.sendTime} ms to arrive (limits.sendTime).`;
+      reject(RequestError.of('REQUEST_TIMEOUT', message, 408, { connection: 'close' }));
+    }, limits.sendTime);
+    readRequest(request, settings).then(
+      (read) => {
+        clearTimeout(deadline);
+        resolve(read);
+      },
+      (error: unknown) => {
+        clearTimeout(deadline);
+        // Keeping the digits of long numbers recurses, so very deep JSON can exhaust the stack.
+        reject(error instanceof RangeError ? overLimit('variableDepth', limits) : error);
+      },
+    );
+  });
+}
