@@ -136,7 +136,7 @@ test('an integer past 2^53 keeps its digits in variables, literals, keys and ans
 });
 
 test('a fragment used many times stays a fragment in the subgraph operation', async () => {
-  const { ask, subgraphs } = await startItemGraph();
+  const { ask, subgraphs } = await startItemGraph({ limits: { aliases: 5000 } });
   const many = (count, write) => Array.from({ length: count }, (_, index) => write(index)).join(' ');
   const query = `{ ${many(30, (n) => `i${n}: sure(id: ${n}) { ...F }`)} }
     fragment F on Item { ${many(10, (n) => `p${n}: peer { ...G }`)} }
