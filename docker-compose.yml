@@ -39,6 +39,8 @@ services:
     build: { context: ., target: gateway }
     command:
       [serve, --supergraph, graph/supergraph.graphql, --config, gateway.yaml, --host, 0.0.0.0, --port, "4000"]
+    environment:
+      JWKS_URL: http://users:4001/.well-known/jwks.json
     ports: ["127.0.0.1:${GATEWAY_PORT:-4000}:4000"]
     volumes:
       - graph:/app/graph:ro

@@ -1,4 +1,12 @@
+identity:
+  jwt:
+    issuers:
+      - issuer: weft-shop/users
+        audience: weft-shop
+        algorithms: [ES256]
+        jwksUrl: ${env.JWKS_URL:-http://127.0.0.1:4001/.well-known/jwks.json}
+
 headers:
   request:
-    # Each of the shop's services verifies the caller's token itself.
+    # Each of the shop's services also verifies the caller's token itself.
     - forward: authorization

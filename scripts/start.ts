@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { jwksPath } from '../services/kit/read-settings.ts';
 import { SetupError } from '../services/kit/setup-error.ts';
 import type { Ports, Shop } from '../services/start-services.ts';
 import { startShop } from '../services/start-shop.ts';
@@ -60,7 +61,7 @@ async function choosePorts(setting: string): Promise<Ports & { gateway: number }
 async function runGateway(port: number, shop: Shop): Promise<void> {
   const urls = Object.entries(shop.urls).map(([name, url]) => [`${name.toUpperCase()}_URL`, url]);
   const gateway = spawn(process.execPath, [CLI, 'dev', '--port', String(port)], {
-    env: { ...process.env, ...Object.fromEntries(urls) },
+    env: { ...process.env, ...Object.fromEntries(urls), JWKS_URL: new URL(jwksPath, shop.urls.users).href },
     stdio: ['ignore', 'inherit', 'inherit'],
   });
   const exited = once(gateway, 'exit');

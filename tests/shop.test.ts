@@ -40,6 +40,17 @@ test('orders estimates shipping from the weight and the price in products', asyn
   });
 });
 
+test('the gateway verifies tokens, and refuses by itself what needs a user or an admin', async () => {
+  const [maya, admin] = await Promise.all(['maya', 'admin'].map((name) => demoToken(gateway.url, name)));
+  const ask = (token) => shopClient(gateway.url, token).send('{ orders(first: 1) { totalCount } }');
+  // An error from a service would also name its subgraph.
+  const extensionsOf = async (token) => (await ask(token)).errors.map(({ extensions }) => extensions);
+  expect(await extensionsOf(undefined)).toEqual([{ code: 'UNAUTHENTICATED' }]);
+  expect(await extensionsOf(`${maya}x`)).toEqual([{ code: 'UNAUTHENTICATED' }]);
+  expect(await extensionsOf(maya)).toEqual([{ code: 'FORBIDDEN' }]);
+  expect(await ask(admin)).toEqual({ data: { orders: { totalCount: expect.any(Number) } } });
+});
+
 test("a review leads to its author's name, but not to their email or orders", async () => {
   const maya = shopClient(gateway.url, await demoToken(gateway.url, 'maya'));
   const { data, errors } = await maya.send(`{

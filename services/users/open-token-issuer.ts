@@ -34,7 +34,7 @@ export async function openTokenIssuer(db: Db): Promise<TokenIssuer> {
     publicKeys: { keys: [{ kty, crv, x, y, kid, alg, use: 'sig' }] },
     async issue({ id, role }) {
       const expiry = Math.floor(Date.now() / 1000) + lifetimeSeconds;
-      const token = await new SignJWT({ role })
+      const token = await new SignJWT({ role, ...(role === 'ADMIN' && { scope: 'admin' }) })
         .setProtectedHeader({ alg, kid })
         .setSubject(id)
         .setIssuer(issuer)
