@@ -1,4 +1,5 @@
 import { parse, print, visit } from 'graphql';
+import { SignJWT } from 'jose';
 import { pino } from 'pino';
 import { expect, onTestFinished, test } from 'vitest';
 import { resolveSettings } from '../gateway/config/gateway-config.ts';
@@ -11,6 +12,7 @@ import { generateOperation } from './oracle/generate-operation.ts';
 import { createRandom } from './oracle/random.ts';
 import { bankSubgraphs } from './support/bank-graph.ts';
 import { briefly, composeOrThrow, startGraph, startSubgraph } from './support/test-graph.ts';
+import { transports } from './support/transports.ts';
 
 const RIGHTS = ['user', 'money', 'audit', 'staff', 'open'];
 
@@ -120,4 +122,29 @@ test('by choice the whole request is refused, unless the field is skipped', asyn
   expect(await (await post({ query, variables: { skip: true } })).json()).toEqual({
     data: { account: { id: 'a' } },
   });
+});
+
+test('by every transport, a protected field stays protected however it is reached', async () => {
+  const secret = 's'.repeat(32);
+  const issuers = [{ issuer: 'bank', audience: 'api', algorithms: ['HS256'], secret }];
+  const { url, gateway, supergraph } = await startGraph(bankSubgraphs, {
+    batching: { enabled: true },
+    identity: { jwt: { issuers } },
+  });
+  await gateway.update(loosen(supergraph));
+  const token = await new SignJWT({ iss: 'bank', aud: 'api', scope: 'money staff' })
+    .setProtectedHeader({ alg: 'HS256' })
+    .setExpirationTime('1h')
+    .sign(Buffer.from(secret));
+  const query = '{ products { holder } account { memo token rating loan { fee } } }';
+  const valuesIn = ({ data }) =>
+    [...JSON.stringify(data).matchAll(/(\w+) needs/g)].map(([, source]) => source);
+  for (const [name, send] of Object.entries(transports)) {
+    const signedIn = await send(url, { query }, { authorization: `Bearer ${token}` });
+    expect(valuesIn(signedIn), name).toEqual(['holder', 'memo', 'token', 'rating', 'fee']);
+    expect((await send(url, { query })).data, name).toEqual({
+      products: [{ holder: null }, { holder: null }],
+      account: { memo: null, token: null, rating: null, loan: { fee: null } },
+    });
+  }
 });

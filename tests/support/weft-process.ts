@@ -31,7 +31,7 @@ export function project(files: Record<string, string | Buffer> = {}) {
         if (!match) throw new Error(`No ${pattern} in: ${output.stderr}`);
         return match[0];
       }, 30_000);
-    return { child, output, ended, logged, url: () => logged(/http:\/\/[\d.:]+\/graphql/) };
+    return { child, output, ended, logged, url: () => logged(/(?<=Serving )http:\/\/[\d.:]+\/graphql/) };
   }
 
   return { folder, write, start, run: (...args: string[]) => start(...args).ended };
