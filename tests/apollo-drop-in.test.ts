@@ -105,6 +105,13 @@ describe.each([
     expect(await ask('{ __type(name: "Item") { kind } }')).toEqual({ data: { __type: { kind: 'OBJECT' } } });
   });
 
+  test('sets no limit on aliases or repeated fields', async () => {
+    const { supergraphSdl } = await startSubgraphs();
+    const { ask } = await serve(new ApolloGateway({ supergraphSdl }));
+    const aliases = Array.from({ length: 501 }, (_, index) => `a${index}: __typename`).join(' ');
+    expect(await ask(`{ ${aliases} ${'__typename '.repeat(450)} }`)).toHaveProperty('data.a500', 'Query');
+  });
+
   test('reports the errors of subgraphs and of clients', async () => {
     const { supergraphSdl } = await startSubgraphs();
     const { ask, post } = await serve(new ApolloGateway({ supergraphSdl }), { introspection: false });

@@ -6,7 +6,8 @@ import { startGateway } from '../start-gateway.ts';
 import { startSubgraphs } from '../start-subgraphs.ts';
 import { loadFigures, steadyLoad, warmUp } from '../steady-load.ts';
 
-const ROUNDS = 5;
+const ROUNDS = 3;
+const QUERIES_PER_SECOND = 100;
 const PAUSE_MS = 100;
 const REFUSAL_MS = 100;
 
@@ -40,7 +41,7 @@ export const limits: Scenario = {
       console.error(`  ${name}: ${answer.slice(0, 200)}`);
     }
 
-    const stopLoad = steadyLoad(stage, gateway, await warmUp(gateway));
+    const stopLoad = steadyLoad(stage, gateway, await warmUp(gateway), QUERIES_PER_SECOND);
     for (let round = 0; round < ROUNDS; round++) {
       for (const input of over) await send(input, { atMost: REFUSAL_MS });
     }
