@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { describeIssues, issueText } from './describe-issues.ts';
 import { access } from './sections/access.ts';
 import { batching } from './sections/batching.ts';
+import { cache } from './sections/cache.ts';
 import { compression } from './sections/compression.ts';
 import { cors } from './sections/cors.ts';
 import { cost } from './sections/cost.ts';
@@ -36,6 +37,7 @@ export const gatewayConfig = z.strictObject({
   planning,
   access,
   limits,
+  cache,
   cors,
   csrf,
   headers,

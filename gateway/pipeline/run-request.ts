@@ -17,6 +17,8 @@ const NO_STEPS: never[] = [];
 /** A request's steps, in order. Every open subscription takes them again after a reload. */
 export async function runRequest(graph: Graph, request: GraphQLRequest, caller: Caller): Promise<Outcome> {
   const { schema, operations, subgraphs, features } = graph;
+  // The new settings may no longer know who this is.
+  if (request.isReadmission && !graph.settings.identity) caller.identity = undefined;
   for (const step of features.requestSteps ?? NO_STEPS) {
     const waiting = step(request, caller);
     if (waiting) await waiting;

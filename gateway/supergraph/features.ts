@@ -1,3 +1,4 @@
+import type { EntityCache } from '../cache/entity-cache.ts';
 import type { JsonObject } from '../json/json-object.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import type { Outcome } from '../pipeline/outcome.ts';
@@ -22,6 +23,7 @@ export interface Features {
   /** Decides a `@policy`. Without it, none is met. */
   decidePolicy?: (policy: string, operation: AskedOperation, caller: Caller) => boolean | Promise<boolean>;
   audit?: (caller: Caller, code: string, message: string) => void;
+  cache?: EntityCache;
   usage?: UsageCounter;
   subscriptionRoutes?: ReadonlyMap<string, SubscriptionRoute>;
 }

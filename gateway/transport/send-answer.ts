@@ -12,7 +12,7 @@ export interface Reply {
   mediaType: MediaType;
 }
 
-/** https://graphql.github.io/graphql-over-http/draft/#sec-Response. A batch is always answered with 200. */
+/** https://graphql.github.io/graphql-over-http/draft/#sec-Response */
 export function sendAnswer(
   { response, caller, mediaType }: Reply,
   answer: Outcome | Outcome[],
@@ -21,7 +21,7 @@ export function sendAnswer(
   const isBatch = Array.isArray(answer);
   const body = Buffer.from(isBatch ? `[${answer.map(printOutcome).join()}]` : printOutcome(answer));
   const status = isBatch
-    ? 200
+    ? batchStatus(answer)
     : (answer.status ?? (answer.data === undefined && mediaType === GRAPHQL_TYPE ? 400 : 200));
   const headers: OutgoingHttpHeaders = {
     'content-type': `${mediaType}; charset=utf-8`,
@@ -44,4 +44,9 @@ export function sendAnswer(
       .writeHead(status, { ...headers, 'content-encoding': encoding, 'content-length': bytes.length })
       .end(bytes);
   });
+}
+
+/** 200, unless all entries were refused alike, as they are for a bad token. */
+function batchStatus([first, ...rest]: Outcome[]): number {
+  return (rest.every(({ status }) => status === first?.status) && first?.status) || 200;
 }

@@ -1,0 +1,13 @@
+import type { CompiledOperation } from '../execution/compile-operation.ts';
+import type { ExecutionInput } from '../execution/execute-operation.ts';
+import type { Outcome } from '../pipeline/outcome.ts';
+import type { Invalidation } from './invalidation.ts';
+
+export interface EntityCache {
+  /** Executes an operation through the cache. The outcome has its `Cache-Control`. */
+  execute(operation: CompiledOperation, input: ExecutionInput): Promise<Outcome>;
+  /** Rejects with a `WeftError` if one names what the graph does not have, and with another error if the store fails. */
+  invalidate(invalidations: Invalidation[]): Promise<void>;
+  /** Root fields and entities since this graph was loaded. */
+  counts: { hits: number; staleHits: number; misses: number };
+}

@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import { duration, size } from '../quantities.ts';
+import { headerName } from './headers.ts';
+
+const override = z.strictObject({
+  enabled: z.boolean().default(true).describe("Whether this subgraph's answers are cached."),
+  ttl: duration.optional().describe('Replaces the lifetime in its Cache-Control, even no-store.'),
+  scope: z
+    .enum(['public', 'private'])
+    .optional()
+    .describe('Replaces its scope, though never private by public.'),
+  staleWhileRevalidate: duration.optional().describe('Replaces its stale-while-revalidate.'),
+  staleIfError: duration.optional().describe('Replaces its stale-if-error.'),
+});
+
+export const cache = z
+  .strictObject({
+    enabled: z.boolean().default(false).describe("Caches subgraphs' answers, in Redis if redis.url is set."),
+    maxSize: size.prefault('128MB').describe('Bounds the cache when it is in memory.'),
+    ignoreHeaders: z
+      .array(headerName.toLowerCase())
+      .default([])
+      .describe("Further forwarded headers that change no answer, unless a subgraph's Vary says so."),
+    subgraphs: z.record(z.string(), override).default({}).describe('Overrides for single subgraphs.'),
+  })
+  .prefault({})
+  .describe('The cache of root fields and entities.');
