@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { CACHE_TOPIC, storeForWorkers } from '../cache/stores/primary-store.ts';
 import type { GatewayConfig } from '../config/gateway-config.ts';
 import type { Gateway } from '../create-gateway.ts';
 import { CHARGE_TOPIC, type ChargeOrder } from '../quota/counters.ts';
@@ -22,6 +23,7 @@ export async function startWorkers(
   const workers = new Set<GatewayWorker>();
   const counters = new MemoryCounters();
   const handlers: Handlers = new Map([[CHARGE_TOPIC, (order: ChargeOrder) => counters.charge(order)]]);
+  handlers.set(CACHE_TOPIC, storeForWorkers());
   let inService = first;
   let address: Address | undefined;
   let isListening = false;

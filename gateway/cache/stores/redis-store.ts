@@ -1,0 +1,132 @@
+import type { Logger } from 'pino';
+import type { RedisConnection } from '../../store/open-redis.ts';
+import { type CacheEntry, type CacheStore, EVERYTHING } from '../cache-store.ts';
+import { lastUse } from './last-use.ts';
+import { INVALIDATE, READ, WRITE } from './redis-scripts.ts';
+
+const CLOCK_KEY = 'cache:v1:clock';
+const ENTRY_PREFIX = 'cache:v1:entry:';
+const RETRY_MILLISECONDS = 250;
+const MAX_OWED_LABELS = 10_000;
+
+/**
+ * Keeps entries in Redis. After a failure it leaves Redis alone, but for one probe at a time. The probe carries the
+ * invalidations that failed, so nothing is read again until they have gone through.
+ */
+export class RedisStore implements CacheStore {
+  readonly #connection: RedisConnection;
+  readonly #logger: Logger;
+  #owed = new Set<string>();
+  /** Set from a failure until a probe succeeds. */
+  #probe: NodeJS.Timeout | undefined;
+  #isClosed = false;
+
+  constructor(connection: RedisConnection, logger: Logger) {
+    this.#connection = connection;
+    this.#logger = logger;
+  }
+
+  async read(keys: string[]): ReturnType<CacheStore['read']> {
+    this.#assertUp();
+    const reply = await this.#run(READ, [CLOCK_KEY, ...keys.map((key) => ENTRY_PREFIX + key)], []);
+    // An invalidation may have failed meanwhile.
+    this.#assertUp();
+    const [clock, texts] = reply as [string, (string | null)[]];
+    return { clock: Number(clock), entries: texts.map((text) => (text === null ? null : parseEntry(text))) };
+  }
+
+  async write(entries: [key: string, entry: CacheEntry][]): Promise<void> {
+    const now = Date.now();
+    const alive = entries.filter(([, entry]) => lastUse(entry) > now);
+    if (this.#probe || alive.length === 0) return;
+    const keys = alive.map(([key]) => ENTRY_PREFIX + key);
+    const args = alive.flatMap(([, entry]) => [printEntry(entry), lifetime(entry, now)]);
+    // A full Redis refuses writes and still answers reads, so it is left to a read to find it down.
+    await this.#send(WRITE, keys, args).catch(() => {});
+  }
+
+  async invalidate(labels: string[]): Promise<void> {
+    try {
+      await this.#run(INVALIDATE, [CLOCK_KEY], labels);
+    } catch (error) {
+      this.#owe(labels);
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    clearTimeout(this.#probe);
+    if (this.#owed.size > 0)
+      this.#logger.error('Invalidations that never reached Redis are lost. Send them again');
+  }
+
+  #assertUp(): void {
+    if (this.#probe) throw new Error('Redis failed a moment ago.');
+  }
+
+  async #send(script: string, keys: string[], args: string[]): Promise<unknown> {
+    // As one array, since a large batch would overflow the stack if it were spread.
+    return (await this.#connection.client).call('eval', [script, keys.length, ...keys, ...args]);
+  }
+
+  async #run(script: string, keys: string[], args: string[]): Promise<unknown> {
+    try {
+      return await this.#send(script, keys, args);
+    } catch (error) {
+      if (!this.#probe && !this.#isClosed) {
+        this.#logger.warn(`The cache is bypassed until Redis answers: ${(error as Error).message}`);
+        this.#probeLater();
+      }
+      throw error;
+    }
+  }
+
+  #owe(labels: Iterable<string>): void {
+    for (const label of labels) this.#owed.add(label);
+    if (this.#owed.size > MAX_OWED_LABELS || this.#owed.has(EVERYTHING)) this.#owed = new Set([EVERYTHING]);
+    if (!this.#probe) this.#probeLater();
+  }
+
+  #probeLater(): void {
+    if (!this.#isClosed) this.#probe = setTimeout(() => this.#catchUp(), RETRY_MILLISECONDS).unref();
+  }
+
+  async #catchUp(): Promise<void> {
+    do {
+      // A label that fails again while this is on its way is owed anew.
+      const labels = [...this.#owed];
+      this.#owed.clear();
+      try {
+        await this.#send(INVALIDATE, [CLOCK_KEY], labels);
+      } catch {
+        this.#owe(labels);
+        return this.#probeLater();
+      }
+    } while (this.#owed.size > 0);
+    this.#probe = undefined;
+    this.#logger.info('The cache is in use again');
+  }
+}
+
+function lifetime(entry: CacheEntry, now: number): string {
+  return String(Math.min(Math.ceil(lastUse(entry) - now), Number.MAX_SAFE_INTEGER));
+}
+
+/** The value has a line of its own, so that neither Redis nor this process has to parse it. */
+function printEntry({ stamp, labels, freshUntil, revalidateUntil, onErrorUntil, value }: CacheEntry): string {
+  return `${JSON.stringify([stamp, labels, freshUntil, revalidateUntil, onErrorUntil, value.length])}\n${value}`;
+}
+
+function parseEntry(text: string): CacheEntry | null {
+  const end = text.indexOf('\n');
+  try {
+    const [stamp, labels, freshUntil, revalidateUntil, onErrorUntil, length] = JSON.parse(text.slice(0, end));
+    const value = text.slice(end + 1);
+    const isWhole =
+      value.length === length && [freshUntil, revalidateUntil, onErrorUntil].every(Number.isFinite);
+    return isWhole ? { value, labels, stamp, freshUntil, revalidateUntil, onErrorUntil } : null;
+  } catch {
+    return null;
+  }
+}
