@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { Logger } from 'pino';
+import { startAdmin } from './admin/start-admin.ts';
 import { assembleGraph } from './assemble-graph.ts';
 import { type GatewayConfig, resolveSettings } from './config/gateway-config.ts';
 import { WeftError } from './config/weft-error.ts';
@@ -14,7 +15,8 @@ import { warmGraph } from './supergraph/warm-graph.ts';
 import { createLogger } from './telemetry/create-logger.ts';
 import { acceptSockets } from './transport/accept-sockets.ts';
 import { createHandler } from './transport/create-handler.ts';
-import { type RunningServer, startServer } from './transport/start-server.ts';
+import type { RunningServer } from './transport/open-server.ts';
+import { startServer } from './transport/start-server.ts';
 
 export interface GatewayOptions {
   /** The text of a composed supergraph schema. */
@@ -34,9 +36,11 @@ export interface Gateway {
   upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void;
   /** Starts a server with `/graphql` and the health routes, by default on 127.0.0.1:4000. Gives its GraphQL URL. */
   listen(address?: { port?: number; host?: string }): Promise<string>;
+  /** Starts the admin port, on `config.admin.host`. Gives its origin. */
+  listenAdmin(address: { port: number }): Promise<string>;
   /** Swaps the supergraph and, if one is given, the config. Requests in flight finish on the old; on failure it stays. */
   update(supergraph: string, config?: GatewayConfig): Promise<void>;
-  /** Ends subscriptions, drains the servers that `listen` started, then frees its connections. */
+  /** Ends subscriptions, drains the servers that it started, then frees its connections. */
   close(): Promise<void>;
 }
 
@@ -75,6 +79,13 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
     await current.replace(graph);
   }
 
+  async function open(start: () => Promise<RunningServer>): Promise<string> {
+    if (closing) throw new WeftError('The gateway is closed.');
+    const server = await start();
+    servers.push(server);
+    return server.url;
+  }
+
   async function close(): Promise<void> {
     const drains = [...servers, sockets].map((entrance) => entrance.drain(settings.shutdown.timeout));
     subscriptions.close();
@@ -85,12 +96,9 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   return {
     handler,
     upgrade: sockets.upgrade,
-    async listen({ port = 4000, host = '127.0.0.1' } = {}) {
-      if (closing) throw new WeftError('The gateway is closed.');
-      const server = await startServer(handler, sockets.upgrade, port, host, settings.limits.sendTime);
-      servers.push(server);
-      return server.url;
-    },
+    listen: ({ port = 4000, host = '127.0.0.1' } = {}) =>
+      open(() => startServer(handler, sockets.upgrade, port, host, settings.limits.sendTime)),
+    listenAdmin: ({ port }) => open(() => startAdmin(current, port, logger)),
     update(supergraph, config) {
       // One at a time, so that the last one asked for is the one that stays.
       const update = updates.then(() => swap(supergraph, config));

@@ -11,17 +11,16 @@ import { ProblemError } from '../config/problem.ts';
 import { WeftError } from '../config/weft-error.ts';
 import { createGateway, type Gateway } from '../create-gateway.ts';
 import { createLogger } from '../telemetry/create-logger.ts';
+import { openPorts, type PortOptions } from './open-ports.ts';
 import { pollSubgraphs, SubgraphPending } from './poll-subgraphs.ts';
 import { stopSignal } from './stop-signal.ts';
 
 /** Files are read again rather than watched, which also works with atomic saves, new files and mounted volumes. */
 const CHECK_MILLISECONDS = 300;
 
-interface DevOptions {
+interface DevOptions extends PortOptions {
   config: string;
   gatewayConfig?: string;
-  port: number;
-  host: string;
 }
 
 interface Session {
@@ -88,8 +87,7 @@ async function start(
 ): Promise<Gateway> {
   const gateway = await createGateway({ supergraph, config, logger });
   try {
-    const url = await gateway.listen({ port: options.port, host: options.host });
-    logger.info({ url }, `Serving ${url}`);
+    await openPorts(gateway, options, logger);
     return gateway;
   } catch (error) {
     await gateway.close();

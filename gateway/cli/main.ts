@@ -5,7 +5,7 @@ import { WeftError } from '../config/weft-error.ts';
 import { defineCheck } from './define-check.ts';
 import { defineKey } from './define-key.ts';
 import { defineRegistry } from './define-registry.ts';
-import { collect, hostOption, parseWorkers, portOption } from './options.ts';
+import { adminPortOption, collect, hostOption, parseWorkers, portOption } from './options.ts';
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
@@ -20,6 +20,7 @@ const program = new Command('weft')
 
 const port = portOption(4000);
 const host = hostOption();
+const adminPort = adminPortOption();
 
 // Each command's code is imported when it runs, so that --help and usage errors are instant.
 program
@@ -28,6 +29,7 @@ program
   .requiredOption('--supergraph <file|url>', 'the supergraph schema')
   .addOption(port)
   .addOption(host)
+  .addOption(adminPort)
   .option('--config <file>', 'a gateway.yaml; none is read unless named')
   .option('--workers <number|auto>', 'how many processes serve; auto is one for each core', parseWorkers, 1)
   .option('--introspection', 'answer introspection queries')
@@ -43,6 +45,7 @@ program
   )
   .addOption(port)
   .addOption(host)
+  .addOption(adminPort)
   .action(async (options) => (await import('./dev.ts')).dev(options));
 
 program

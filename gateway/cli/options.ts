@@ -18,6 +18,12 @@ export function portOption(defaultPort: number): Option {
     .default(defaultPort);
 }
 
+export function adminPortOption(): Option {
+  return new Option('--admin-port <number>', 'also open the admin port; 0 picks a free one').argParser(
+    parsePort,
+  );
+}
+
 export function hostOption(): Option {
   return new Option('--host <address>', 'the address to listen on').argParser(parseHost).default('127.0.0.1');
 }

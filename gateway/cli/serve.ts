@@ -4,20 +4,19 @@ import { createLogger } from '../telemetry/create-logger.ts';
 import type { Servable } from '../workers/start-workers.ts';
 import { followConfig } from './follow-config.ts';
 import { followSupergraph } from './follow-supergraph.ts';
+import { openPorts, type PortOptions } from './open-ports.ts';
 import type { SupergraphText } from './read-supergraph.ts';
 import { stopSignal } from './stop-signal.ts';
 
-interface ServeOptions {
+interface ServeOptions extends PortOptions {
   supergraph: string;
-  port: number;
-  host: string;
   workers: number;
   config?: string;
   introspection?: true;
 }
 
 export async function serve(options: ServeOptions): Promise<void> {
-  const { port, host, workers, introspection } = options;
+  const { workers, introspection } = options;
   const configFollower = followConfig(options.config);
   const withFlags = (file: GatewayConfigFile | undefined): GatewayConfig => ({
     ...file?.input,
@@ -58,8 +57,7 @@ export async function serve(options: ServeOptions): Promise<void> {
 
   const stop = stopSignal();
   try {
-    const url = await gateway.listen({ port, host });
-    logger.info({ url }, `Serving ${url}`);
+    await openPorts(gateway, options, logger);
     await Promise.all([
       graphFollower.follow(applyGraph, stop),
       configFollower.follow(applyConfig, logger, stop),

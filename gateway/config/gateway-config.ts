@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { describeIssues, issueText } from './describe-issues.ts';
 import { access } from './sections/access.ts';
+import { admin } from './sections/admin.ts';
 import { batching } from './sections/batching.ts';
 import { cache } from './sections/cache.ts';
 import { compression } from './sections/compression.ts';
@@ -33,6 +34,7 @@ export const gatewayConfig = z.strictObject({
   introspection: z.boolean().default(false).describe('Answers __schema and __type queries.'),
   log,
   shutdown,
+  admin,
   operationCache,
   planning,
   access,

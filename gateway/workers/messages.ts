@@ -1,13 +1,14 @@
 import type { GatewayConfig } from '../config/gateway-config.ts';
 
-export interface Address {
+interface Address {
   port?: number;
   host?: string;
 }
 
+export type ListenOrder =
+  { kind: 'listen'; address: Address | undefined } | { kind: 'listenAdmin'; address: { port: number } };
+
 /** From the primary to a worker, which answers each with a `Reply`, in order. */
-export type Order =
-  | { kind: 'load'; supergraph: string; config: GatewayConfig | undefined }
-  | { kind: 'listen'; address: Address | undefined };
+export type Order = { kind: 'load'; supergraph: string; config: GatewayConfig | undefined } | ListenOrder;
 
 export type Reply = { kind: 'done'; url?: string } | { kind: 'failed'; message: string };

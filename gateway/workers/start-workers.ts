@@ -6,10 +6,10 @@ import { CHARGE_TOPIC, type ChargeOrder } from '../quota/counters.ts';
 import { MemoryCounters } from '../quota/memory-counters.ts';
 import type { Handlers } from './channel.ts';
 import { forkWorker, type GatewayWorker, WorkerLost } from './fork-worker.ts';
-import type { Address } from './messages.ts';
+import type { ListenOrder } from './messages.ts';
 
 /** What `weft serve` needs of a gateway, whether that is one process or several. */
-export type Servable = Pick<Gateway, 'listen' | 'update' | 'close'>;
+export type Servable = Pick<Gateway, 'listen' | 'listenAdmin' | 'update' | 'close'>;
 
 const FIRST_DELAY_MILLISECONDS = 100;
 const MAX_DELAY_MILLISECONDS = 10_000;
@@ -25,8 +25,7 @@ export async function startWorkers(
   const handlers: Handlers = new Map([[CHARGE_TOPIC, (order: ChargeOrder) => counters.charge(order)]]);
   handlers.set(CACHE_TOPIC, storeForWorkers());
   let inService = first;
-  let address: Address | undefined;
-  let isListening = false;
+  const listenOrders: ListenOrder[] = [];
   let isClosing = false;
   let queue: Promise<unknown> = Promise.resolve();
 
@@ -54,12 +53,21 @@ export async function startWorkers(
     });
     try {
       await worker.ask({ kind: 'load', ...inService });
-      if (isListening) await worker.ask({ kind: 'listen', address });
+      for (const order of listenOrders) await worker.ask(order);
       logger.info({ worker: worker.pid }, 'A worker is ready');
     } catch (error) {
       void worker.stop();
       throw error;
     }
+  }
+
+  function listen(order: ListenOrder): Promise<string> {
+    return inTurn(async () => {
+      const [url] = await Promise.all([...workers].map((worker) => worker.ask(order)));
+      // The same addresses in the same order, even with port 0, are how a later worker joins the same sockets.
+      listenOrders.push(order);
+      return url as string;
+    });
   }
 
   async function close(): Promise<void> {
@@ -75,16 +83,8 @@ export async function startWorkers(
   );
 
   return {
-    listen: (given) =>
-      inTurn(async () => {
-        const [url] = await Promise.all(
-          [...workers].map((worker) => worker.ask({ kind: 'listen', address: given })),
-        );
-        // The same address again, even with port 0, is how a later worker joins the same socket.
-        address = given;
-        isListening = true;
-        return url as string;
-      }),
+    listen: (address) => listen({ kind: 'listen', address }),
+    listenAdmin: (address) => listen({ kind: 'listenAdmin', address }),
     update: (supergraph, config) =>
       inTurn(async () => {
         const results = await Promise.allSettled(

@@ -12,6 +12,7 @@ let queue: Promise<unknown> = Promise.resolve();
 
 async function obey(order: Order): Promise<Reply> {
   if (order.kind === 'listen') return { kind: 'done', url: await gateway?.listen(order.address) };
+  if (order.kind === 'listenAdmin') return { kind: 'done', url: await gateway?.listenAdmin(order.address) };
   const { supergraph, config } = order;
   if (gateway) await gateway.update(supergraph, config);
   else gateway = await createGateway({ supergraph, config });
@@ -23,7 +24,7 @@ function toReply(error: Error): Reply {
 }
 
 process.on('message', (order: Order) => {
-  if (order.kind !== 'load' && order.kind !== 'listen') return;
+  if (order.kind !== 'load' && order.kind !== 'listen' && order.kind !== 'listenAdmin') return;
   queue = queue.then(() => obey(order).catch(toReply)).then((reply) => process.send?.(reply));
 });
 

@@ -1,0 +1,33 @@
+import { type Invalidation, invalidation } from '../cache/invalidation.ts';
+import { describeIssues, issueText } from '../config/describe-issues.ts';
+import { WeftError } from '../config/weft-error.ts';
+import { RequestError } from '../operation/request-error.ts';
+import { sendJson } from '../transport/send-json.ts';
+import type { AdminCall } from './admin-route.ts';
+import { readJson } from './read-json.ts';
+
+export async function invalidateCache({ request, response, graph, logger }: AdminCall): Promise<void> {
+  const { cache } = graph.features;
+  if (!cache) throw RequestError.of('CACHE_DISABLED', 'The cache is off. Set cache.enabled.', 409);
+  const body = await readJson(request);
+  const invalidations = Array.isArray(body)
+    ? body.map((item, index) => check(item, [index]))
+    : [check(body, [])];
+  try {
+    await cache.invalidate(invalidations);
+  } catch (error) {
+    if (error instanceof WeftError) throw RequestError.of('BAD_REQUEST', error.message, 400);
+    const message = `The cache's store did not confirm the invalidation, so send it again: ${(error as Error).message}`;
+    logger.error(message);
+    throw RequestError.of('CACHE_UNAVAILABLE', message, 503, { 'retry-after': '1' });
+  }
+  sendJson(response, 200, { invalidations: invalidations.length });
+}
+
+function check(item: unknown, path: number[]): Invalidation {
+  const result = invalidation.safeParse(item, { reportInput: true });
+  if (result.success) return result.data;
+  const issues = describeIssues(invalidation, result.error.issues);
+  const causes = issues.map((issue) => issueText({ ...issue, path: [...path, ...issue.path] }));
+  throw RequestError.of('BAD_REQUEST', `Invalid invalidation: ${causes.join('; ')}`, 400);
+}
