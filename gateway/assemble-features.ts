@@ -37,8 +37,16 @@ export async function assembleFeatures(
   }
 
   // Plugins, and then the text of a persisted operation.
-  addPlugins(features, await loadPlugins(settings.plugins, plugins, scope, logger), logger);
+  const loaded = await loadPlugins(settings.plugins, plugins, scope, logger);
+  addPlugins(features, loaded, logger);
   await addPersistedOperations(features, graph, scope, logger);
+
+  if (settings.cache.enabled) {
+    const { createEntityCache } = await import('./cache/create-entity-cache.ts');
+    const { chooseStore } = await import('./cache/stores/choose-store.ts');
+    const use = { hasPlugins: loaded.length > 0, hasSubgraphHooks: features.wrapSubgraph !== undefined };
+    features.cache = createEntityCache(graph, chooseStore(settings, scope, logger), use, logger);
+  }
 
   // What is counted and followed.
   features.audit = (caller, code, message) => audit(logger, caller, code, message);

@@ -113,9 +113,11 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
 }
 
 async function refuseUnknownSubgraphs({ settings, subgraphs, close }: Graph): Promise<void> {
-  const unknown = Object.keys({ ...settings.subgraphs, ...settings.subscriptions.subgraphs }).find(
-    (name) => !subgraphs.has(name),
-  );
+  const unknown = Object.keys({
+    ...settings.subgraphs,
+    ...settings.subscriptions.subgraphs,
+    ...settings.cache.subgraphs,
+  }).find((name) => !subgraphs.has(name));
   if (unknown === undefined) return;
   await close();
   throw new WeftError(`The config has settings for "${unknown}", but the supergraph has no such subgraph.`);

@@ -4,8 +4,8 @@ import type { Outcome } from '../pipeline/outcome.ts';
 import type { Invalidation } from './invalidation.ts';
 
 export interface EntityCache {
-  /** Executes an operation through the cache. The outcome has its `Cache-Control`. */
-  execute(operation: CompiledOperation, input: ExecutionInput): Promise<Outcome>;
+  /** Executes an operation through the cache. The outcome's `Cache-Control` is private if a field `isProtected`. */
+  execute(operation: CompiledOperation, input: ExecutionInput, isProtected: boolean): Promise<Outcome>;
   /** Rejects with a `WeftError` if one names what the graph does not have, and with another error if the store fails. */
   invalidate(invalidations: Invalidation[]): Promise<void>;
   /** Root fields and entities since this graph was loaded. */

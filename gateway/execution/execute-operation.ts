@@ -3,7 +3,7 @@ import type { Caller, Subgraph } from '../upstream/subgraph.ts';
 import type { CompiledOperation } from './compile-operation.ts';
 import type { CompiledStep } from './compile-plan.ts';
 import { deliverInParts } from './deliver-in-parts.ts';
-import type { Execution, ExecutionResult } from './execution.ts';
+import type { BatchLoader, Execution, ExecutionResult } from './execution.ts';
 import { takeStrayErrors } from './locate-stray-errors.ts';
 import { formatFieldError, type Rendering } from './rendering.ts';
 import { runStage } from './run-stage.ts';
@@ -14,11 +14,12 @@ export interface ExecutionInput {
   variables: JsonObject;
   /** The JSON of each of the operation's introspection fields. */
   introspection: string[];
+  loadBatch?: BatchLoader;
 }
 
 export async function executeOperation(
   operation: CompiledOperation,
-  { subgraphs, caller, variables, introspection }: ExecutionInput,
+  { subgraphs, caller, variables, introspection, loadBatch }: ExecutionInput,
 ): Promise<ExecutionResult> {
   const { plan, bindings, checkpoints } = operation;
   const execution: Execution = {
@@ -30,6 +31,7 @@ export async function executeOperation(
     data: {},
     isPlainText: true,
     strayErrors: undefined,
+    loadBatch,
   };
   const defers = operation.firstShape !== operation.shape;
   if (defers && plan.stages.length === 0) return deliverInParts(operation, execution, [], introspection);

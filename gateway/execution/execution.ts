@@ -18,7 +18,11 @@ export interface Execution {
   isPlainText: boolean;
   /** Errors that explain no null, by the object at which their paths start. */
   strayErrors: Map<JsonObject, SubgraphError[]> | undefined;
+  loadBatch: BatchLoader | undefined;
 }
+
+/** Gets and applies a batch's answer in its own way, in place of one plain request. */
+export type BatchLoader = (execution: Execution, batch: Batch) => Promise<void>;
 
 export interface ExecutionResult {
   /** JSON. */

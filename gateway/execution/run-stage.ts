@@ -40,21 +40,28 @@ export function runStage(
     }
 
     function send(batch: Batch): void {
-      const subgraph = execution.subgraphs.get(batch.subgraph) as Subgraph;
       inFlight++;
+      if (execution.loadBatch)
+        return void execution.loadBatch(execution, batch).then(() => goOn(batch), reject);
+      const subgraph = execution.subgraphs.get(batch.subgraph) as Subgraph;
       subgraph.send(writeRequest(execution, batch.parts), execution.caller, (answer) => {
         try {
           applyAnswer(execution, batch, answer);
         } catch (error) {
           return reject(error);
         }
-        for (const step of batch.steps) finish(step);
-        if (--inFlight === 0) return startReady();
-        if (isScheduled || ready.length === 0) return;
+        goOn(batch);
+      });
+    }
+
+    function goOn(batch: Batch): void {
+      for (const step of batch.steps) finish(step);
+      if (--inFlight === 0) startReady();
+      else if (!isScheduled && ready.length > 0) {
         // Other answers may have arrived in this turn of the event loop, and what they unblock can go along.
         isScheduled = true;
         setImmediate(startReady);
-      });
+      }
     }
 
     startReady();

@@ -54,7 +54,7 @@ export function writeRequest(execution: Execution, parts: Part[]): SubgraphReque
 }
 
 /** Undefined for a variable that the client left out, which a subgraph must also see as left out. */
-function writeVariable({ bindings, variables }: Execution, name: string): string | undefined {
+export function writeVariable({ bindings, variables }: Execution, name: string): string | undefined {
   const binding = bindings.get(name);
   if (!binding || 'json' in binding) return binding?.json;
   const value = readOwn(variables, binding.clientVariable);

@@ -34,6 +34,10 @@ export function withExactNumbers(text: string, parsed: unknown): unknown {
   );
 }
 
+export function parseExact(text: string): unknown {
+  return withExactNumbers(text, JSON.parse(text));
+}
+
 /** `JSON.stringify` that writes an `ExactNumber` as its digits. */
 export function stringifyExact(value: unknown): string {
   const text = JSON.stringify(value);

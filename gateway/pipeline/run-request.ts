@@ -1,6 +1,6 @@
 import { type Denials, denialMessage } from '../access/denial.ts';
 import type { CompiledOperation } from '../execution/compile-operation.ts';
-import { executeOperation } from '../execution/execute-operation.ts';
+import { type ExecutionInput, executeOperation } from '../execution/execute-operation.ts';
 import { coerceVariables } from '../operation/coerce-variables.ts';
 import { introspect } from '../operation/introspect.ts';
 import { RequestError } from '../operation/request-error.ts';
@@ -44,14 +44,17 @@ export async function runRequest(graph: Graph, request: GraphQLRequest, caller: 
 
   if (compiled.plan.kind === 'subscription')
     return { errors: [], admission: { graph, compiled, expiry: expiryOf(caller) } };
-  return await executeOperation(compiled, {
+  const input: ExecutionInput = {
     subgraphs: request.uploads?.wrap(subgraphs) ?? subgraphs,
     caller,
     variables: request.exactVariables,
     introspection: compiled.introspection.map((nodes) =>
       JSON.stringify(introspect(schema, operation, nodes, request.variables)),
     ),
-  });
+  };
+  if (!features.cache) return await executeOperation(compiled, input);
+  const isProtected = graph.guard?.(operation, undefined, undefined) !== undefined;
+  return await features.cache.execute(compiled, input, isProtected);
 }
 
 function refuseWrongTransport({ definition: { operation } }: CachedOperation, request: GraphQLRequest): void {

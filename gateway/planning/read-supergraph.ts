@@ -14,6 +14,7 @@ import { type DocumentNode, GraphQLError, parse } from 'graphql';
 import { preferResolvableKeys } from './passes/prefer-resolvable-keys.ts';
 import { type PrivateFields, privatizeRequiredFields } from './passes/privatize-required-fields.ts';
 import { type Annotation, readAnnotations } from './read-annotations.ts';
+import { type CacheFacts, readCacheFacts } from './read-cache-facts.ts';
 import { type Protections, readProtections } from './read-protections.ts';
 import { type Requirements, takeRequirements } from './take-requirements.ts';
 
@@ -26,6 +27,7 @@ export interface SupergraphSummary {
   overrideLabels: OverrideLabel[];
   annotations: Annotation[];
   protections: Protections;
+  cacheFacts: CacheFacts;
 }
 
 /** A label of a progressive `@override`. */
@@ -95,6 +97,7 @@ function buildPlanningGraph(document: DocumentNode): PlanningGraph {
     overrideLabels: findOverrideLabels(schema),
     annotations,
     protections: readProtections(schema, annotations),
+    cacheFacts: readCacheFacts(schema, supergraph),
   };
   return { summary, supergraph, planner, requirements, privateFields: corrected.privateFields };
 }

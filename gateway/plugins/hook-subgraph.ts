@@ -38,7 +38,7 @@ export function hookSubgraph(name: string, subgraph: Subgraph, { before, after }
     // What a plugin has added may lack a part, or be no JSON at all.
     stringifyExact(errors);
     const whole = errors.map(({ message, path = [], extensions = {} }) => ({ message, path, extensions }));
-    return { data, errors: whole, status, isPlainText: false };
+    return { ...answer, errors: whole, isPlainText: false };
   }
 
   function toAnswer(error: unknown): SubgraphAnswer {

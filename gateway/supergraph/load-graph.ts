@@ -3,6 +3,7 @@ import { type FieldGuard, guardFields } from '../access/guard-fields.ts';
 import type { Settings } from '../config/gateway-config.ts';
 import { buildApiSchema } from '../operation/build-api-schema.ts';
 import type { Annotation } from '../planning/read-annotations.ts';
+import type { CacheFacts } from '../planning/read-cache-facts.ts';
 import { startPlanner } from '../planning/start-planner.ts';
 import type { Subgraph } from '../upstream/subgraph.ts';
 import type { Features } from './features.ts';
@@ -13,6 +14,7 @@ export interface Graph {
   /** What clients see. */
   schema: GraphQLSchema;
   annotations: Annotation[];
+  cacheFacts: CacheFacts;
   /** Absent only if the supergraph protects nothing. No setting turns it off. */
   guard: FieldGuard | undefined;
   settings: Settings;
@@ -32,12 +34,13 @@ export async function loadGraph(supergraph: string, settings: Settings, connect:
   try {
     const subgraphs = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, connect(name, url)]));
     const schema = buildApiSchema(planner.summary.apiSchema);
-    const { annotations, protections } = planner.summary;
+    const { annotations, cacheFacts, protections } = planner.summary;
     const operations = createOperationCache(schema, planner, settings);
     const routingUrls = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, url]));
     return {
       schema,
       annotations,
+      cacheFacts,
       guard: protections.size > 0 ? guardFields(schema, protections) : undefined,
       settings,
       operations,

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { Settings } from '../config/gateway-config.ts';
 import { type Outcome, printOutcome } from '../pipeline/outcome.ts';
@@ -35,6 +36,16 @@ export function sendAnswer(
   if (mayCompress) headers.vary = headers.vary ? `${headers.vary}, accept-encoding` : 'accept-encoding';
   const varies = headers.vary && response.getHeader('vary');
   if (varies) headers.vary = `${varies}, ${headers.vary}`;
+  if (status === 200 && headers['cache-control'] && response.req.method === 'GET') {
+    // Weak, since it stands for the answer in every encoding.
+    const tag = `"${hash('sha256', body, 'base64url').slice(0, 27)}"`;
+    headers.etag = `W/${tag}`;
+    const held = caller.headers['if-none-match'];
+    if (held === '*' || held?.includes(tag)) {
+      const { 'content-length': _length, 'content-type': _type, ...kept } = headers;
+      return void response.writeHead(304, kept).end();
+    }
+  }
   const accepted = mayCompress && caller.headers['accept-encoding'];
   const encoding = accepted ? chooseEncoding(accepted as string) : 'identity';
   const coding = CODINGS.get(encoding);

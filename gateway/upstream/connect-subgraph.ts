@@ -31,10 +31,14 @@ export function connectSubgraph(
     return ['content-type', upload.contentType, ...preflight, ...acceptHeaders, ...picked];
   }
 
-  function sharingKey({ clientKind, upload, body }: SubgraphRequest, picked: string[]): string | undefined {
+  function sharingKey(
+    { clientKind, upload, body, era }: SubgraphRequest,
+    picked: string[],
+  ): string | undefined {
     if (!settings.shareQueries || clientKind === 'mutation' || upload) return undefined;
     // No header holds a line break, and no header's name starts as JSON does.
-    return picked.length > 0 ? `${picked.join('\n')}\n${body}` : body;
+    const key = picked.length > 0 ? `${picked.join('\n')}\n${body}` : body;
+    return era === undefined ? key : key + era;
   }
 
   function mayJoin(fetch: Fetch, { clientKind }: SubgraphRequest): boolean {

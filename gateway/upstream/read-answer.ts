@@ -1,4 +1,5 @@
-import { withExactNumbers } from '../json/exact-json.ts';
+import type { IncomingHttpHeaders } from 'node:http';
+import { parseExact } from '../json/exact-json.ts';
 import { isJsonObject, type JsonObject } from '../json/json-object.ts';
 import { failedAnswer, type SubgraphAnswer, type SubgraphError, subgraphFault } from './subgraph.ts';
 
@@ -11,6 +12,7 @@ export function readAnswer(
   status: number,
   text: string,
   hasCustomScalars: boolean,
+  headers?: IncomingHttpHeaders,
 ): SubgraphAnswer | undefined {
   const body = parseJson(text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text, hasCustomScalars);
   if (!isJsonObject(body)) return undefined;
@@ -20,7 +22,7 @@ export function readAnswer(
     : NO_ERRORS;
   if (!data && errors.length === 0) return undefined;
   // JSON with no backslash has no string that holds a quote or a control character.
-  return { data, errors, status, isPlainText: !text.includes('\\') };
+  return { data, errors, status, headers, extensions: body.extensions, isPlainText: !text.includes('\\') };
 }
 
 /** Stands in for a response that is not GraphQL. */
@@ -34,8 +36,7 @@ export function unreadableAnswer(subgraph: string, status: number): SubgraphAnsw
 
 function parseJson(text: string, keepsDigits: boolean): unknown {
   try {
-    const parsed: unknown = JSON.parse(text);
-    return keepsDigits ? withExactNumbers(text, parsed) : parsed;
+    return keepsDigits ? parseExact(text) : JSON.parse(text);
   } catch {
     return undefined;
   }

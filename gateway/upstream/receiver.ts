@@ -37,7 +37,7 @@ export class Receiver {
       caller.responseHeaders ??= new Map();
       copyHeaders(headers, caller.responseHeaders);
     }
-    const answer = readAnswer(name, status, text, this.#hasCustomScalars);
+    const answer = readAnswer(name, status, text, this.#hasCustomScalars, headers);
     if (!answer) logger.warn({ requestId: caller.requestId, status }, 'A subgraph gave no GraphQL response');
     this.#finish(answer ?? unreadableAnswer(name, status));
   }

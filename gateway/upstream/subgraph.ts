@@ -52,6 +52,8 @@ export interface SubgraphRequest {
   headers?: ReadonlyMap<string, string>;
   /** Sent in place of `body`. It can be read only once. */
   upload?: { contentType: string; stream: Readable };
+  /** It shares no request in flight that has another. */
+  era?: string;
   /** Only a custom scalar can hold a number that `JSON.parse` would round. */
   hasCustomScalars: boolean;
 }
@@ -61,6 +63,9 @@ export interface SubgraphAnswer {
   data: JsonObject | undefined;
   errors: SubgraphError[];
   status: number | undefined;
+  /** Shared with other receivers, and so not to be changed. */
+  headers?: IncomingHttpHeaders;
+  extensions?: unknown;
   /** No string in `data` needs escaping. */
   isPlainText: boolean;
 }

@@ -1,0 +1,64 @@
+import { applyAnswer } from '../execution/apply-answer.ts';
+import { withoutPaths } from '../execution/failure.ts';
+import { parseExact } from '../json/exact-json.ts';
+import { someField } from '../planning/plan.ts';
+import type { SubgraphAnswer } from '../upstream/subgraph.ts';
+import { type Found, type Item, Subset } from './items.ts';
+import type { Variance } from './variance.ts';
+import type { Visit } from './visit.ts';
+
+/** Merges entries into the answer, as if the subgraph had given them. */
+export function applyEntries(visit: Visit, found: Map<Item, Found>): void {
+  if (found.size === 0) return;
+  const { execution, batch } = visit;
+  const subset = new Subset(execution.plan, batch, [...found.keys()]);
+  const keepsDigits = batch.parts.some(({ call }) =>
+    someField(call.step.fields, (field) => field.isCustomScalar),
+  );
+  const variances = new Set<Variance>();
+  let freshUntil = Number.POSITIVE_INFINITY;
+  let isPlainText = true;
+  const data = subset.writeData((item) => {
+    const { entry, variance } = found.get(item) as Found;
+    variances.add(variance);
+    freshUntil = Math.min(freshUntil, entry.freshUntil);
+    isPlainText &&= !entry.value.includes('\\');
+    return keepsDigits ? parseExact(entry.value) : JSON.parse(entry.value);
+  });
+  for (const variance of variances) restrictClient(visit, freshUntil - Date.now(), variance);
+  applyAnswer(execution, subset.batch, { data, errors: [], status: 200, isPlainText });
+}
+
+/** Merges a subgraph's answer. In an outage, old entries stand in for the items that have one. */
+export function applyFetched(visit: Visit, subset: Subset, answer: SubgraphAnswer): void {
+  const { execution, state } = visit;
+  const rescued = new Map<Item, Found>();
+  for (const item of isOutage(answer) ? subset.items : [])
+    if (item.fallback && item.fallback.entry.onErrorUntil > Date.now()) rescued.set(item, item.fallback);
+  if (rescued.size === 0) {
+    applyAnswer(execution, subset.batch, answer);
+    return;
+  }
+
+  state.counts.staleHits += rescued.size;
+  state.counts.misses -= rescued.size;
+  applyEntries(visit, rescued);
+  const others = subset.items.filter((item) => !rescued.has(item));
+  if (others.length === 0) return;
+  const rest = new Subset(execution.plan, visit.batch, others);
+  const errors = withoutPaths(answer.errors.slice(0, 1));
+  applyAnswer(execution, rest.batch, { ...answer, data: undefined, errors });
+}
+
+export function restrictClient({ policy, subgraph }: Visit, lifetime: number, variance: Variance): void {
+  policy.add(lifetime, variance.isPrivate, subgraph.clientHeaders(variance));
+}
+
+/** A refusal is no outage: an old answer must not override it. */
+function isOutage({ errors, status = 500 }: SubgraphAnswer): boolean {
+  if (errors.length === 0) return false;
+  if (status !== 200) return status >= 500 || status === 429;
+  return errors.every(({ extensions }) =>
+    /^(INTERNAL_SERVER_ERROR$|SUBGRAPH_)/.test(String(extensions.code)),
+  );
+}

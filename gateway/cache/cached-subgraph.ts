@@ -1,0 +1,71 @@
+import type { Settings } from '../config/gateway-config.ts';
+import type { HeaderRule } from '../config/sections/headers.ts';
+import { withClaimRules } from '../identity/claim-headers.ts';
+import { compileRequestHeaders } from '../upstream/request-headers.ts';
+import type { Caller } from '../upstream/subgraph.ts';
+import { subgraphSettings } from '../upstream/subgraph-settings.ts';
+import type { Override } from './read-terms.ts';
+import { CREDENTIALS, type Variance } from './variance.ts';
+
+// They differ from one request or client to the next, and change no answer unless `Vary` says so.
+const INCIDENTAL = [
+  'x-request-id',
+  'traceparent',
+  'tracestate',
+  'baggage',
+  'user-agent',
+  'apollographql-client-name',
+  'apollographql-client-version',
+];
+
+/** One subgraph as the cache sees it. */
+export interface CachedSubgraph {
+  name: string;
+  /** Stands for its schema and its address. */
+  identity: string;
+  override: Override | undefined;
+  /** Gives the caller's share of a key, or undefined for a private answer to someone unknown. */
+  audienceOf(caller: Caller): (variance: Variance) => string | undefined;
+  /** The client's headers that decide an answer. Undefined if `Vary` cannot name them all. */
+  clientHeaders(variance: Variance): string[] | undefined;
+}
+
+export function describeSubgraph(
+  name: string,
+  url: string,
+  digest: string,
+  settings: Settings,
+): CachedSubgraph {
+  const { endpoints, requestHeaders } = subgraphSettings(withClaimRules(settings, name), name, url);
+  const pickHeaders = compileRequestHeaders(requestHeaders);
+  const { ignoreHeaders, subgraphs } = settings.cache;
+  const leftOut = new Set([...CREDENTIALS, ...INCIDENTAL, ...ignoreHeaders]);
+  const counts = (header: string, { headers }: Variance): boolean =>
+    !leftOut.has(header) || headers.includes(header);
+  const routes = requestHeaders.flatMap(routeOf);
+
+  return {
+    name,
+    identity: JSON.stringify([name, digest, endpoints.map((endpoint) => endpoint.url)]),
+    override: Object.hasOwn(subgraphs, name) ? subgraphs[name] : undefined,
+    audienceOf({ headers, identity }) {
+      const pairs = pickHeaders(headers);
+      const who = identity?.subject && [identity.issuer, identity.subject, identity.key, identity.tenant];
+      return (variance) => {
+        if (variance.isPrivate && !who) return undefined;
+        const counted = pairs.filter((_text, index) => counts(pairs[index & ~1] as string, variance));
+        return JSON.stringify([variance.id, counted, variance.isPrivate && who]);
+      };
+    },
+    clientHeaders(variance) {
+      const sources = routes.filter(({ to }) => counts(to, variance)).map(({ from }) => from);
+      // A pattern has a star, and the carrier of a claim has a comma.
+      return sources.some((source) => /[*,]/.test(source)) ? undefined : sources;
+    },
+  };
+}
+
+function routeOf(rule: HeaderRule): { from: string; to: string }[] {
+  if ('forward' in rule) return [{ from: rule.forward.toLowerCase(), to: rule.forward.toLowerCase() }];
+  return 'rename' in rule ? [{ from: rule.rename.from.toLowerCase(), to: rule.rename.to.toLowerCase() }] : [];
+}

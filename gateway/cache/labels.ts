@@ -1,0 +1,128 @@
+// An entry carries every label under which it could be wrong. Where it cannot tell whether it holds a given entity
+// or tag, it carries a wider label, which each such invalidation also names.
+import { parseValue, valueFromASTUntyped } from 'graphql';
+import { WeftError } from '../config/weft-error.ts';
+import type { Execution } from '../execution/execution.ts';
+import { writeVariable } from '../execution/write-request.ts';
+import { parseExact } from '../json/exact-json.ts';
+import type { JsonObject } from '../json/json-object.ts';
+import type { PlanField } from '../planning/plan.ts';
+import type { CacheFacts } from '../planning/read-cache-facts.ts';
+import { EVERYTHING } from './cache-store.ts';
+import { type EntityKey, indexKeys, printKey, readPath } from './entity-keys.ts';
+import type { Invalidation } from './invalidation.ts';
+import type { Item } from './items.ts';
+import type { Selection } from './selections.ts';
+
+const PLACEHOLDER = /\{\s*\$((?:key|args)(?:\.\w+)+)\s*\}/g;
+
+export class Labels {
+  readonly #facts: CacheFacts;
+  readonly #queryType: string;
+  readonly #keysOf: (type: string) => EntityKey[];
+  readonly #nested = new WeakMap<Selection, string[]>();
+
+  constructor(facts: CacheFacts, queryType: string) {
+    this.#facts = facts;
+    this.#queryType = queryType;
+    this.#keysOf = indexKeys(facts);
+  }
+
+  ofEntry({ part, selection, representation }: Item, execution: Execution): string[] {
+    const nested = this.#nested.get(selection) ?? [...new Set(this.#ofNested(selection.fields))];
+    this.#nested.set(selection, nested);
+    const own = representation
+      ? this.#ofEntity(parseExact(representation) as JsonObject)
+      : this.#ofRootField(selection.fields[0] as PlanField, execution);
+    return [EVERYTHING, `subgraph ${part.call.step.subgraph}`, ...own, ...nested];
+  }
+
+  /** Throws a `WeftError` if it names what the graph does not have. */
+  toInvalidate(invalidation: Invalidation): string[] {
+    if ('tag' in invalidation) return this.#toInvalidateTag(invalidation.tag);
+    if ('type' in invalidation) return this.#toInvalidateType(invalidation.type, invalidation.key);
+    if (this.#facts.digests.has(invalidation.subgraph)) return [`subgraph ${invalidation.subgraph}`];
+    throw new WeftError(`The graph has no subgraph ${JSON.stringify(invalidation.subgraph)}.`);
+  }
+
+  #ofEntity(entity: JsonObject): string[] {
+    const type = entity.__typename as string;
+    const keys = this.#keysOf(type).map((key) => {
+      const values = printKey(key, entity);
+      return values ? `entity ${type} ${key.name} ${values}` : `without ${type} ${key.name}`;
+    });
+    return [
+      `type ${type}`,
+      ...keys,
+      ...this.#formatsOf(type).map((format) => tagLabel(format, { key: entity })),
+    ];
+  }
+
+  #ofRootField(field: PlanField, execution: Execution): string[] {
+    const formats = this.#facts.tags.get(`${this.#queryType}.${field.name}`) ?? [];
+    const tags = formats.map((format) => tagLabel(format, { args: readArguments(field, execution) }));
+    return [`type ${this.#queryType}`, ...tags];
+  }
+
+  #ofNested(fields: PlanField[]): string[] {
+    return fields.flatMap(({ type, fields: below }) => {
+      if (!below) return [];
+      const onFields = below.flatMap(({ name }) => this.#facts.tags.get(`${type}.${name}`) ?? []);
+      const formats = [...this.#formatsOf(type), ...onFields].map((format) => `format ${format}`);
+      return [`holds ${type}`, ...formats, ...this.#ofNested(below)];
+    });
+  }
+
+  #formatsOf(type: string): string[] {
+    return (this.#facts.kin.get(type) ?? []).flatMap((relative) => this.#facts.tags.get(relative) ?? []);
+  }
+
+  #toInvalidateTag(tag: string): string[] {
+    const formats = [...new Set([...this.#facts.tags.values()].flat())].filter((format) => {
+      const pieces = format.split(PLACEHOLDER);
+      if (pieces.length === 1) return tag === format;
+      return tag.startsWith(pieces[0] as string) && tag.endsWith(pieces.at(-1) as string);
+    });
+    if (formats.length === 0) throw new WeftError(`No @cacheTag of the graph gives ${JSON.stringify(tag)}.`);
+    return [`tag ${tag}`, ...formats.map((format) => `format ${format}`)];
+  }
+
+  #toInvalidateType(type: string, given: JsonObject | undefined): string[] {
+    const kin = this.#facts.kin.get(type);
+    if (!kin) throw new WeftError(`The graph has no object, interface or union ${JSON.stringify(type)}.`);
+    const key = given && this.#keysOf(type).find((candidate) => printKey(candidate, given));
+    if (given && !key) {
+      const names = this.#keysOf(type).map(({ name }) => `"${name}"`);
+      throw new WeftError(
+        names.length > 0 ? `A key of ${type} needs ${names.join(' or ')}.` : `${type} has no @key.`,
+      );
+    }
+    return kin.flatMap((relative) =>
+      key && this.#keysOf(relative).some(({ name }) => name === key.name)
+        ? [
+            `holds ${relative}`,
+            `entity ${relative} ${key.name} ${printKey(key, given)}`,
+            `without ${relative} ${key.name}`,
+          ]
+        : [`holds ${relative}`, `type ${relative}`],
+    );
+  }
+}
+
+function tagLabel(format: string, values: JsonObject): string {
+  let isWhole = true;
+  const tag = format.replace(PLACEHOLDER, (_placeholder, path: string) => {
+    const value = readPath(values, path.split('.'));
+    isWhole &&= typeof value === 'string';
+    return String(value);
+  });
+  return isWhole ? `tag ${tag}` : `format ${format}`;
+}
+
+/** Leaves out an argument whose default applies. */
+function readArguments(field: PlanField, execution: Execution): unknown {
+  const names = field.arguments.flatMap(({ variables }) => variables);
+  const variables = names.map((name) => [name, parseExact(writeVariable(execution, name) ?? 'null')]);
+  const object = parseValue(`{${field.arguments.map(({ text }) => text).join()}}`);
+  return valueFromASTUntyped(object, Object.fromEntries(variables));
+}

@@ -1,0 +1,27 @@
+import { isJsonObject } from '../json/json-object.ts';
+import type { SubgraphAnswer } from '../upstream/subgraph.ts';
+import { invalidation } from './invalidation.ts';
+import type { CacheState } from './visit.ts';
+
+/** Carries out a mutation's `extensions.invalidate`. The mutation has happened, so nothing here can fail it. */
+export async function obeySubgraph(
+  { extensions }: SubgraphAnswer,
+  { labels, store }: CacheState,
+  log: (cause: string, message: string) => void,
+): Promise<void> {
+  const orders = isJsonObject(extensions) ? [extensions.invalidate ?? []].flat() : [];
+  const named = orders.flatMap((order) => {
+    const { data, error } = invalidation.safeParse(order);
+    try {
+      if (data) return labels.toInvalidate(data);
+      throw new Error(error.issues[0]?.message);
+    } catch (problem) {
+      log((problem as Error).message, 'A subgraph sent an invalidation that cannot be carried out');
+      return [];
+    }
+  });
+  if (named.length === 0) return;
+  await store
+    .invalidate([...new Set(named)])
+    .catch(({ message }: Error) => log(message, "A subgraph's invalidation waits for the cache's store"));
+}
