@@ -1,21 +1,19 @@
-import { expect, test } from 'vitest';
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { json } from 'node:stream/consumers';
+import { expect, test, vi } from 'vitest';
 import { resolveSettings } from '../gateway/config/gateway-config.ts';
+import { postQuery } from './support/child-process.ts';
 import { composeOrThrow, startGraph } from './support/test-graph.ts';
+import {
+  invalidate,
+  readingsIn,
+  startVersionedGraph,
+  ADMIN_TOKEN as token,
+} from './support/versioned-graph.ts';
 import { project } from './support/weft-process.ts';
 
-const token = 'a-token-for-the-tests';
 const sdl = 'type Query { a: Int }';
-
-async function invalidate(origin, body, authorization = `Bearer ${token}`) {
-  const response = await fetch(`${origin}/cache/invalidate`, {
-    method: 'POST',
-    headers: { authorization },
-    body: typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body),
-  });
-  const answer = await response.json();
-  return [response.status, answer.errors?.[0].message ?? answer];
-}
-
 const adminUrl = (weft) => weft.logged(/(?<=admin port is at )http:\/\/[\d.:]+/);
 
 test('invalidation needs the token of the settings in service', async () => {
@@ -54,4 +52,86 @@ test('weft dev opens the admin port, and weft serve stops if it is taken', async
     code: 1,
     stderr: expect.stringContaining(`127.0.0.1:${port}: the port is in use`),
   });
+});
+
+test('reads a body in any encoding, keeps long keys exact, and names what is wrong', async () => {
+  const { admin, url } = await (await startVersionedGraph()).startGateway();
+  const ask = async () =>
+    readingsIn(await postQuery(url, '{ shelf(ids: ["9007199254740993", "9007199254740992"]) { price } }'));
+  const before = await ask();
+  const text = '\uFEFF[\r\n{ "type": "Product", "key": { "id": 9007199254740993 } }]\r\n';
+  for (const encoding of ['utf8', 'utf16le'])
+    expect(await invalidate(admin, Buffer.from(text, encoding))).toEqual([200, { invalidations: 1 }]);
+
+  for (const [body, status, cause] of [
+    ['', 400, 'not valid JSON'],
+    [null, 400, 'expected { type }'],
+    [[{ type: 'Product' }, { tag: 7 }], 400, '[1].tag: expected text'],
+    [{ type: 'Product', keys: {} }, 400, 'Did you mean "key"?'],
+    [[{ type: 'Product' }, { type: 'Nothing' }], 400, 'Nothing'],
+    [{ subgraph: 'nowhere' }, 400, 'nowhere'],
+    [{ tag: 'x'.repeat(1024 * 1024) }, 413, 'larger than the limit'],
+  ])
+    expect(await invalidate(admin, body)).toEqual([status, expect.stringContaining(cause)]);
+  const after = await ask();
+  expect(after[0]).not.toEqual(before[0]);
+  expect(after[1]).toEqual(before[1]);
+});
+
+test('a request under way finishes while the port drains', async () => {
+  const { admin, gateway } = await (await startVersionedGraph()).startGateway({
+    shutdown: { timeout: '30s' },
+  });
+  const headers = { authorization: `Bearer ${token}`, expect: '100-continue' };
+  const slow = request(`${admin}/cache/invalidate`, { method: 'POST', headers });
+  await once(slow, 'continue');
+  const closed = gateway.close();
+  await expect(fetch(admin)).rejects.toThrow();
+  const [response] = await once(slow.end('{ "tag": "banner-1" }'), 'response');
+  expect(await json(response)).toEqual({ invalidations: 1 });
+  await closed;
+});
+
+test('workers share one cache, and an invalidation reaches all, even after each is replaced', async () => {
+  const graph = await startVersionedGraph();
+  const weft = project({
+    'supergraph.graphql': graph.supergraph,
+    'gateway.yaml': JSON.stringify(graph.config),
+  }).start(
+    ...'serve --supergraph supergraph.graphql --config gateway.yaml --workers 2 --port 0 --admin-port 0'.split(
+      ' ',
+    ),
+  );
+  const [url, admin] = [await weft.url(), await adminUrl(weft)];
+  const workers = () => [...weft.output.stderr.matchAll(/"worker":(\d+),"msg":"A worker is ready/g)];
+
+  /** The primary deals new connections out in turn. */
+  async function inTurn(target, body, headers) {
+    const answers = [];
+    for (let turn = 0; turn < 4; turn++) {
+      const sent = request(target, { method: 'POST', agent: false, headers }).end(JSON.stringify(body));
+      answers.push(await json((await once(sent, 'response'))[0]));
+    }
+    return answers;
+  }
+  async function expectOneFetchOf(version) {
+    const answers = await inTurn(url, { query: '{ banner(id: 1) }' }, { 'content-type': 'application/json' });
+    const readings = answers.flatMap(readingsIn);
+    expect(readings).toEqual(Array(4).fill({ ...readings[0], version }));
+  }
+
+  await expectOneFetchOf(0);
+  graph.write('prices/banner/1');
+  await expectOneFetchOf(0);
+  expect((await invalidate(admin, { tag: 'banner-1' }))[0]).toBe(200);
+  await expectOneFetchOf(1);
+
+  for (const [index, [, pid]] of workers().entries()) {
+    process.kill(Number(pid), 'SIGKILL');
+    await vi.waitFor(() => expect(workers()).toHaveLength(3 + index), 30_000);
+  }
+  graph.write('prices/banner/1');
+  await expectOneFetchOf(1);
+  expect((await invalidate(admin, { subgraph: 'prices' }))[0]).toBe(200);
+  await expectOneFetchOf(2);
 });
