@@ -37,9 +37,9 @@ export async function loadThroughCache(visit: Visit): Promise<void> {
   await Promise.all([fetchMissing(visit, missing), awaited.size > 0 && awaitOthers(visit, awaited)]);
 }
 
+/** Even with no keys it reads the clock, lest a request from before an invalidation be joined. */
 async function lookUp(visit: Visit, items: Item[]): Promise<Map<string, CacheEntry | null | undefined>> {
   const keys = items.flatMap(({ places }) => places.map(({ key }) => key));
-  if (keys.length === 0) return new Map();
   try {
     const { clock, entries } = await visit.state.store.read(keys);
     visit.clock = clock;

@@ -18,10 +18,14 @@ export async function loadGatewayConfig(path: string, options?: LoadOptions): Pr
 
 /** Settings under a misspelt name would silently do nothing. */
 export function assertSubgraphsExist({ file, output }: GatewayConfigFile, names: string[]): void {
-  const issues = Object.keys(output.subgraphs)
-    .filter((name) => !names.includes(name))
-    .map((name) => ({
-      path: ['subgraphs', name],
+  const paths = [
+    ...Object.keys(output.subgraphs).map((name) => ['subgraphs', name]),
+    ...Object.keys(output.cache.subgraphs).map((name) => ['cache', 'subgraphs', name]),
+  ];
+  const issues = paths
+    .filter((path) => !names.includes(path.at(-1) as string))
+    .map((path) => ({
+      path,
       inKey: true,
       message: `the supergraph has no such subgraph. It has ${names.join(', ')}.`,
     }));
