@@ -7,6 +7,7 @@ import { type GatewayConfig, resolveSettings } from './config/gateway-config.ts'
 import { WeftError } from './config/weft-error.ts';
 import { RevocableSubscriptions } from './identity/revocable-subscriptions.ts';
 import { createPipeline } from './pipeline/create-pipeline.ts';
+import type { Observe } from './pipeline/observer.ts';
 import type { Plugin } from './plugins/plugin.ts';
 import { CurrentGraph } from './supergraph/current-graph.ts';
 import type { Graph } from './supergraph/load-graph.ts';
@@ -52,7 +53,8 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   const first = await assembleGraph(options.supergraph, settings, openScope(), logger, options.plugins);
   await refuseUnknownSubgraphs(first);
   const current = new CurrentGraph(first);
-  const pipeline = createPipeline(current, logger);
+  const observes: Observe[] = [];
+  const pipeline = createPipeline(current, logger, observes);
   const subscriptions = new RevocableSubscriptions(pipeline, current, logger);
   const services = { pipeline, subscriptions, current, logger };
   const handler = createHandler(services);

@@ -1,5 +1,5 @@
 import type { JsonObject } from '../json/json-object.ts';
-import type { Caller, Subgraph } from '../upstream/subgraph.ts';
+import type { Caller, Subgraphs } from '../upstream/subgraph.ts';
 import type { CompiledOperation } from './compile-operation.ts';
 import type { CompiledStep } from './compile-plan.ts';
 import { deliverInParts } from './deliver-in-parts.ts';
@@ -9,7 +9,7 @@ import { formatFieldError, type Rendering } from './rendering.ts';
 import { runStage } from './run-stage.ts';
 
 export interface ExecutionInput {
-  subgraphs: ReadonlyMap<string, Subgraph>;
+  subgraphs: Subgraphs;
   caller: Caller;
   variables: JsonObject;
   /** The JSON of each of the operation's introspection fields. */

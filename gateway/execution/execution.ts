@@ -1,13 +1,13 @@
 import type { GraphQLFormattedError } from 'graphql';
 import type { JsonObject } from '../json/json-object.ts';
 import type { Binding } from '../operation/bind-arguments.ts';
-import type { Caller, Subgraph, SubgraphError } from '../upstream/subgraph.ts';
+import type { Caller, SubgraphError, Subgraphs } from '../upstream/subgraph.ts';
 import type { Call, CompiledPlan, CompiledStep } from './compile-plan.ts';
 
 /** The state of one run of a plan. */
 export interface Execution {
   plan: CompiledPlan;
-  subgraphs: ReadonlyMap<string, Subgraph>;
+  subgraphs: Subgraphs;
   caller: Caller;
   bindings: Map<string, Binding>;
   /** As the client sent them. */

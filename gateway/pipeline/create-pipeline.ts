@@ -3,6 +3,7 @@ import { RequestError } from '../operation/request-error.ts';
 import type { CurrentGraph, Lease } from '../supergraph/current-graph.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import type { GraphQLRequest } from './graphql-request.ts';
+import { type Observe, type Observer, startObservers } from './observer.ts';
 import type { Outcome } from './outcome.ts';
 import { runRequest } from './run-request.ts';
 
@@ -13,7 +14,14 @@ const OVERLOADED = RequestError.of('OVERLOADED', 'The gateway is overloaded. Try
   'retry-after': '1',
 });
 
-export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline {
+const NO_OBSERVERS: never[] = [];
+
+/** `observes` may grow later, as it does when the admin port opens. */
+export function createPipeline(
+  current: CurrentGraph,
+  logger: Logger,
+  observes: readonly Observe[] = [],
+): Pipeline {
   let inFlight = 0;
 
   function leave(lease: Lease): void {
@@ -27,7 +35,11 @@ export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline 
     return RequestError.of('INTERNAL_SERVER_ERROR', 'The gateway failed to handle the request.', 500);
   }
 
-  const run: Pipeline = async (request, caller) => {
+  async function run(
+    request: GraphQLRequest,
+    caller: Caller,
+    observers: readonly Observer[],
+  ): Promise<Outcome> {
     if (inFlight >= current.graph.settings.limits.concurrentRequests && !request.isReadmission)
       return OVERLOADED;
     const lease = current.acquire();
@@ -35,7 +47,7 @@ export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline 
     inFlight++;
     let outcome: Outcome;
     try {
-      outcome = await runRequest(lease.graph, request, caller);
+      outcome = await runRequest(lease.graph, request, caller, observers);
       if (outcome.admission) await lease.graph.features.onAdmission?.(outcome.admission, request, caller);
     } catch (error) {
       outcome = toRefusal(error, caller);
@@ -48,12 +60,26 @@ export function createPipeline(current: CurrentGraph, logger: Logger): Pipeline 
     if (!finished) leave(lease);
     else void finished.catch((error) => toRefusal(error, caller)).then(() => leave(lease));
     return outcome;
-  };
+  }
+
+  function runWithUploads(
+    request: GraphQLRequest,
+    caller: Caller,
+    observers: readonly Observer[],
+  ): Promise<Outcome> {
+    const { uploads } = request;
+    if (!uploads) return run(request, caller, observers);
+    // The files are gone once the answer begins, so nothing may be deferred.
+    return run({ ...request, acceptsParts: false }, caller, observers).then((outcome) =>
+      uploads.finish(outcome),
+    );
+  }
 
   return (request, caller) => {
-    const { uploads } = request;
-    if (!uploads) return run(request, caller);
-    // The files are gone once the answer begins, so nothing may be deferred.
-    return run({ ...request, acceptsParts: false }, caller).then((outcome) => uploads.finish(outcome));
+    if (observes.length === 0 || request.isReadmission) return runWithUploads(request, caller, NO_OBSERVERS);
+    const observers = startObservers(observes, request, caller, current.graph);
+    return runWithUploads(request, caller, observers).then((outcome) =>
+      observers.reduce((seen, observer) => observer.onOutcome(seen), outcome),
+    );
   };
 }

@@ -7,6 +7,7 @@ export interface Outcome {
   /** JSON. Absent when the request was refused before execution. */
   data?: string;
   errors: readonly GraphQLFormattedError[];
+  extensions?: object;
   /** Set where the HTTP status does not follow from the rest. */
   status?: number;
   headers?: Record<string, string>;
@@ -21,8 +22,9 @@ export interface Outcome {
   finished?: Promise<void>;
 }
 
-export function printOutcome({ data, errors, parts }: Outcome): string {
-  const end = parts ? ',"hasNext":true}' : '}';
+export function printOutcome({ data, errors, extensions, parts }: Outcome): string {
+  let end = parts ? ',"hasNext":true}' : '}';
+  if (extensions) end = `,"extensions":${stringifyExact(extensions)}${end}`;
   if (errors.length === 0) return `{"data":${data}${end}`;
   return `{"errors":${stringifyExact(errors)}${data === undefined ? '' : `,"data":${data}`}${end}`;
 }

@@ -9,13 +9,19 @@ import type { Graph } from '../supergraph/load-graph.ts';
 import type { CachedOperation } from '../supergraph/operation-cache.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import type { GraphQLRequest } from './graphql-request.ts';
+import { type Observer, observeSubgraphs } from './observer.ts';
 import type { Outcome } from './outcome.ts';
 
 const MAX_NAMED_FIELDS = 10;
 const NO_STEPS: never[] = [];
 
 /** A request's steps, in order. Every open subscription takes them again after a reload. */
-export async function runRequest(graph: Graph, request: GraphQLRequest, caller: Caller): Promise<Outcome> {
+export async function runRequest(
+  graph: Graph,
+  request: GraphQLRequest,
+  caller: Caller,
+  observers: readonly Observer[],
+): Promise<Outcome> {
   const { schema, operations, subgraphs, features } = graph;
   // The new settings may no longer know who this is.
   if (request.isReadmission && !graph.settings.identity) caller.identity = undefined;
@@ -25,6 +31,7 @@ export async function runRequest(graph: Graph, request: GraphQLRequest, caller: 
   }
 
   const operation = operations.parse(request.query, request.operationName);
+  for (const observer of observers) observer.onOperation?.(operation);
   refuseWrongTransport(operation, request);
   if (!request.isReadmission) features.usage?.count(schema, operation, caller.headers);
   const variables = coerceVariables(schema, operation, request.variables);
@@ -38,14 +45,16 @@ export async function runRequest(graph: Graph, request: GraphQLRequest, caller: 
     decidePolicy && ((policy: string) => decidePolicy(policy, { request, operation, variables }, caller));
   const judged = graph.guard?.(operation, caller.identity, decide);
   const denials = judged instanceof Promise ? await judged : judged;
+  const startedAt = observers.length > 0 ? performance.now() : 0;
   const found = operations.compile(operation, variables, request.acceptsParts, denials);
+  if (found instanceof Promise) for (const observer of observers) observer.onPlanning?.(startedAt, found);
   const compiled = found instanceof Promise ? await found : found;
   if (denials && compiled.denied.length > 0) handleDenials(graph, compiled, denials, caller);
 
   if (compiled.plan.kind === 'subscription')
     return { errors: [], admission: { graph, compiled, expiry: expiryOf(caller) } };
   const input: ExecutionInput = {
-    subgraphs: request.uploads?.wrap(subgraphs) ?? subgraphs,
+    subgraphs: observeSubgraphs(request.uploads?.wrap(subgraphs) ?? subgraphs, observers),
     caller,
     variables: request.exactVariables,
     introspection: compiled.introspection.map((nodes) =>

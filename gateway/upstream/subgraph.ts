@@ -13,6 +13,8 @@ export interface Subgraph {
   state?(): SubgraphState;
 }
 
+export type Subgraphs = Pick<ReadonlyMap<string, Subgraph>, 'get'>;
+
 /** A snapshot, for metrics. */
 export interface SubgraphState {
   isBreakerOpen: boolean;

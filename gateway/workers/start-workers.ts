@@ -6,6 +6,7 @@ import { CHARGE_TOPIC, type ChargeOrder } from '../quota/counters.ts';
 import { MemoryCounters } from '../quota/memory-counters.ts';
 import type { Handlers } from './channel.ts';
 import { forkWorker, type GatewayWorker, WorkerLost } from './fork-worker.ts';
+import { GATHER_TOPIC, gatherFigures } from './gather.ts';
 import type { ListenOrder } from './messages.ts';
 
 /** What `weft serve` needs of a gateway, whether that is one process or several. */
@@ -24,6 +25,12 @@ export async function startWorkers(
   const counters = new MemoryCounters();
   const handlers: Handlers = new Map([[CHARGE_TOPIC, (order: ChargeOrder) => counters.charge(order)]]);
   handlers.set(CACHE_TOPIC, storeForWorkers());
+  handlers.set(GATHER_TOPIC, (topic: string) =>
+    gatherFigures(
+      topic,
+      [...workers].map(({ channel }) => channel),
+    ),
+  );
   let inService = first;
   const listenOrders: ListenOrder[] = [];
   let isClosing = false;
