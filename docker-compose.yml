@@ -41,12 +41,14 @@ services:
       [serve, --supergraph, graph/supergraph.graphql, --config, gateway.yaml, --host, 0.0.0.0, --port, "4000"]
     environment:
       JWKS_URL: http://users:4001/.well-known/jwks.json
+      REDIS_URL: redis://redis:6379
     ports: ["127.0.0.1:${GATEWAY_PORT:-4000}:4000"]
     volumes:
       - graph:/app/graph:ro
       - ./gateway.yaml:/app/gateway.yaml:ro
     depends_on:
       supergraph: { condition: service_completed_successfully }
+      redis: { condition: service_healthy }
       users: { condition: service_healthy }
       products: { condition: service_healthy }
       orders: { condition: service_healthy }
@@ -118,6 +120,29 @@ services:
       <<: *healthcheck
       # Over TCP, because the server that initialises a new database listens on its socket alone.
       test: [CMD, pg_isready, --host, 127.0.0.1, --port, "5432", --username, shop]
+
+  # The gateway's cache. It keeps nothing on disk, so a restart cannot bring an invalidated entry back.
+  redis:
+    <<: *server
+    image: redis:7
+    user: redis
+    command:
+      [
+        redis-server,
+        --bind,
+        0.0.0.0,
+        --port,
+        "6379",
+        --save,
+        "",
+        --maxmemory,
+        128mb,
+        --maxmemory-policy,
+        allkeys-lru,
+      ]
+    healthcheck:
+      <<: *healthcheck
+      test: [CMD, redis-cli, -e, -h, 127.0.0.1, -p, "6379", ping]
 
 volumes:
   database:

@@ -10,3 +10,10 @@ headers:
   request:
     # Each of the shop's services also verifies the caller's token itself.
     - forward: authorization
+
+cache:
+  enabled: true
+
+redis:
+  # Without it, the cache is in the gateway's memory.
+  url: ${env.REDIS_URL:-}

@@ -1,4 +1,4 @@
-federation_version: =2.9.0
+federation_version: =2.12.0
 subgraphs:
   users:
     routing_url: ${env.USERS_URL:-http://127.0.0.1:4001/graphql}

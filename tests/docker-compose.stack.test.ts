@@ -2,6 +2,7 @@
 // with every address moved to a free port on loopback.
 import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { Redis } from 'ioredis';
 import pg from 'pg';
 import { expect, test, vi } from 'vitest';
 import { parse } from 'yaml';
@@ -38,8 +39,9 @@ async function startPostgres({ POSTGRES_USER, POSTGRES_PASSWORD, POSTGRES_DB }) 
 async function composeUp(variables) {
   const { postgres, ...services } = readServices(variables);
   const ports = new Map([['5432', { owner: 'postgres', local: await startPostgres(postgres.environment) }]]);
-  for (const [owner, { environment, ports: published }] of Object.entries(services)) {
-    const port = environment?.PORT ?? published?.[0].split(':').at(-1);
+  for (const [owner, { command, environment, ports: published }] of Object.entries(services)) {
+    const port =
+      environment?.PORT ?? published?.[0].split(':').at(-1) ?? /--port (\d+)/.exec(command.join(' '))?.[1];
     if (port) ports.set(port, { owner, local: String(await freePort()) });
   }
   const onLoopback = (text) =>
@@ -51,9 +53,12 @@ async function composeUp(variables) {
 
   const volumes = scratchFolder();
   const jobs = [];
-  async function start(name, { build, command, environment, volumes: mounts = [], healthcheck }) {
-    const image = layOutImage(build.target);
-    expect(image.user, name).toBe('node');
+  async function start(name, { build, user, command, environment, volumes: mounts = [], healthcheck }) {
+    // The system's redis-server stands in for the redis image.
+    const image = build
+      ? layOutImage(build.target)
+      : { folder: scratchFolder(), env: {}, entrypoint: [], user };
+    expect(image.user, name).toBe(build ? 'node' : name);
     for (const [source, target] of mounts.map((mount) => mount.split(':'))) {
       const path = join(source.startsWith('.') ? checkout : volumes, source);
       if (!source.startsWith('.')) mkdirSync(path, { recursive: true });
@@ -83,7 +88,7 @@ async function composeUp(variables) {
     return started.get(name);
   }
   await up('gateway');
-  return { url: onLoopback('http://gateway:4000/graphql'), jobs };
+  return { url: onLoopback('http://gateway:4000/graphql'), redisUrl: onLoopback('redis://redis:6379'), jobs };
 }
 
 test.each(Object.keys(secrets))('%s has no default', (name) => {
@@ -96,7 +101,7 @@ test('only the gateway is published, and only on loopback', () => {
 });
 
 test('the services serve the shop together, and each stops cleanly', { timeout: 180_000 }, async () => {
-  const { url, jobs } = await composeUp({ ...secrets, ...admin, SEED: 'true' });
+  const { url, redisUrl, jobs } = await composeUp({ ...secrets, ...admin, SEED: 'true' });
 
   const catalogue = await postQuery(
     url,
@@ -126,7 +131,20 @@ test('the services serve the shop together, and each stops cleanly', { timeout: 
   );
   expect(order).toEqual({ data: { placeOrder: { id: expect.any(String) } } });
 
-  expect(jobs).toHaveLength(5);
+  const redis = new Redis(redisUrl);
+  const keysBefore = await redis.dbsize();
+  const price = async () => (await postQuery(url, '{ product(id: "ridge-tent") { price { amount } } }')).data;
+  expect(await price()).toEqual({ product: { price: { amount: 32900 } } });
+  await expect.poll(() => redis.dbsize()).toBeGreaterThan(keysBefore);
+  await redis.quit();
+  await postQuery(
+    url,
+    'mutation { updateProduct(id: "ridge-tent", input: { price: { amount: 29900 } }) { id } }',
+    session.data.signIn.token,
+  );
+  expect(await price()).toEqual({ product: { price: { amount: 29900 } } });
+
+  expect(jobs).toHaveLength(6);
   for (const job of jobs) {
     job.child.kill('SIGTERM');
     expect(await job.closed, job.output()).toBe(0);

@@ -2,9 +2,9 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { startShopGateway } from '../scripts/start-shop-gateway.ts';
 import { startShop } from '../services/start-shop.ts';
 import { orderOf, placeOrder, shopClient } from './support/shop-client.ts';
-import { startShopGateway } from './support/shop-gateway.ts';
 import { freePorts } from './support/shop-in-memory.ts';
 
 async function withEverythingRunning(dataDir, visit) {

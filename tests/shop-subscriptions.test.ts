@@ -1,11 +1,11 @@
 import { importJWK, SignJWT } from 'jose';
 import { sql } from 'kysely';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { startShopGateway } from '../scripts/start-shop-gateway.ts';
 import { tokenProfile } from '../services/kit/caller.ts';
 import { EventQueue } from '../services/kit/events/event-queue.ts';
 import { openTopic } from '../services/kit/events/open-topic.ts';
 import { createProduct, demoToken, orderOf, placeOrder, shopClient } from './support/shop-client.ts';
-import { startShopGateway } from './support/shop-gateway.ts';
 import { shopInMemory } from './support/shop-in-memory.ts';
 import { subscribeTo } from './support/shop-subscriber.ts';
 

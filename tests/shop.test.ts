@@ -1,6 +1,6 @@
 import { afterAll, expect, test } from 'vitest';
+import { startShopGateway } from '../scripts/start-shop-gateway.ts';
 import { demoToken, shopClient } from './support/shop-client.ts';
-import { startShopGateway } from './support/shop-gateway.ts';
 import { shopInMemory } from './support/shop-in-memory.ts';
 
 const shop = await shopInMemory();

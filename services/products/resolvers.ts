@@ -1,5 +1,7 @@
+import type { Invalidation } from '../../gateway/cache/invalidation.ts';
 import { requireAdmin } from '../kit/caller.ts';
 import { dateTime } from '../kit/date-time.ts';
+import { invalidate, neverCache } from '../kit/http/gateway-cache.ts';
 import { notFound } from '../kit/shop-error.ts';
 import type { Context } from './create-context.ts';
 import { adjustStock, createCategory, createProduct, updateProduct } from './edit-catalogue.ts';
@@ -7,18 +9,29 @@ import { listProducts } from './list-products.ts';
 import type { Db } from './models.ts';
 import type { Resolvers } from './resolver-types.generated.ts';
 
+// A change to any product can change which products a list holds, and its count.
+const listings = { tag: 'listings' };
+
 export const resolvers: Resolvers = {
   DateTime: dateTime,
   Query: {
     product: (_, { id }, { products }) => products.load(id),
-    products: (_, args, { db }) => listProducts(db, args),
+    products(_, args, { db }, info) {
+      if (args.filter?.inStock != null) neverCache(info);
+      return listProducts(db, args);
+    },
     categories: (_, __, { db }) => db.selectFrom('categories').selectAll().orderBy('name').execute(),
   },
   Mutation: {
-    createCategory: (_, { input }, context) => createCategory(asAdmin(context), input),
-    createProduct: (_, { input }, context) => createProduct(asAdmin(context), input),
+    createCategory: (_, { input }, context) => createCategory(asAdmin(context, { tag: 'categories' }), input),
+    createProduct: (_, { input }, context) => createProduct(asAdmin(context, listings), input),
     updateProduct: (_, { id, input }, context) =>
-      updateProduct(asAdmin(context), context.priceUpdates, id, input),
+      updateProduct(
+        asAdmin(context, listings, { type: 'Product', key: { id } }),
+        context.priceUpdates,
+        id,
+        input,
+      ),
     adjustStock: (_, { id, by }, context) => adjustStock(asAdmin(context), id, by),
   },
   Subscription: {
@@ -39,7 +52,9 @@ export const resolvers: Resolvers = {
   },
 };
 
-function asAdmin({ caller, db }: Context): Db {
-  requireAdmin(caller);
-  return db;
+/** Names what goes stale before the write, because a write that reports an error may still have committed. */
+function asAdmin(context: Context, ...stale: Invalidation[]): Db {
+  requireAdmin(context.caller);
+  if (stale.length > 0) invalidate(context, ...stale);
+  return context.db;
 }

@@ -1,6 +1,5 @@
 import { ApolloServer, type ApolloServerPlugin, type BaseContext } from '@apollo/server';
 import {
-  ApolloServerPluginCacheControlDisabled,
   ApolloServerPluginInlineTraceDisabled,
   ApolloServerPluginLandingPageDisabled,
   ApolloServerPluginSchemaReportingDisabled,
@@ -8,6 +7,7 @@ import {
 } from '@apollo/server/plugin/disabled';
 import { GraphQLError, type GraphQLSchema } from 'graphql';
 import type { Logger } from 'pino';
+import { gatewayCachePlugin } from './gateway-cache.ts';
 import { maskError } from './mask-error.ts';
 
 const refuseSubscriptions: ApolloServerPlugin = {
@@ -33,7 +33,7 @@ export function createApolloServer<Context extends BaseContext>(
     formatError: (formatted, error) => maskError(formatted, error, logger),
     plugins: [
       refuseSubscriptions,
-      ApolloServerPluginCacheControlDisabled(),
+      gatewayCachePlugin,
       ApolloServerPluginInlineTraceDisabled(),
       ApolloServerPluginLandingPageDisabled(),
       ApolloServerPluginSchemaReportingDisabled(),
