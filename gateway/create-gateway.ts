@@ -1,10 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { Logger } from 'pino';
-import { startAdmin } from './admin/start-admin.ts';
+import { answerRoutes } from './admin/answer-routes.ts';
 import { assembleGraph } from './assemble-graph.ts';
 import { type GatewayConfig, resolveSettings } from './config/gateway-config.ts';
 import { WeftError } from './config/weft-error.ts';
+import type { Development } from './console/create-console.ts';
 import { RevocableSubscriptions } from './identity/revocable-subscriptions.ts';
 import { createPipeline } from './pipeline/create-pipeline.ts';
 import type { Observe } from './pipeline/observer.ts';
@@ -15,8 +16,8 @@ import { shareResources } from './supergraph/shared-resources.ts';
 import { warmGraph } from './supergraph/warm-graph.ts';
 import { createLogger } from './telemetry/create-logger.ts';
 import { acceptSockets } from './transport/accept-sockets.ts';
-import { createHandler } from './transport/create-handler.ts';
-import type { RunningServer } from './transport/open-server.ts';
+import { createHandler, type Handler } from './transport/create-handler.ts';
+import { openServer, type RunningServer } from './transport/open-server.ts';
 import { startServer } from './transport/start-server.ts';
 
 export interface GatewayOptions {
@@ -46,7 +47,12 @@ export interface Gateway {
 }
 
 /** Rejects with a `WeftError` if the supergraph or the config is wrong. */
-export async function createGateway(options: GatewayOptions): Promise<Gateway> {
+export function createGateway(options: GatewayOptions): Promise<Gateway> {
+  return openGateway(options);
+}
+
+/** In `development`, the public port has the admin port's routes too, and the console needs no token. */
+export async function openGateway(options: GatewayOptions, development?: Development): Promise<Gateway> {
   let settings = resolveSettings(options.config);
   const logger = options.logger ?? createLogger(settings.log.level);
   const openScope = shareResources();
@@ -61,6 +67,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   const sockets = acceptSockets(services);
   const servers: RunningServer[] = [];
   let updates: Promise<unknown> = Promise.resolve();
+  let admin: Promise<Handler> | undefined;
   let closing: Promise<void> | undefined;
 
   async function swap(supergraph: string, config: GatewayConfig | undefined): Promise<void> {
@@ -81,6 +88,14 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
     await current.replace(graph);
   }
 
+  /** Nothing is loaded or counted until someone can ask for the figures. */
+  function adminHandler(): Promise<Handler> {
+    admin ??= import('./admin/admin-routes.ts').then(({ adminRoutes }) =>
+      answerRoutes(adminRoutes(services, observes, development), current, logger),
+    );
+    return admin;
+  }
+
   async function open(start: () => Promise<RunningServer>): Promise<string> {
     if (closing) throw new WeftError('The gateway is closed.');
     const server = await start();
@@ -99,8 +114,19 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
     handler,
     upgrade: sockets.upgrade,
     listen: ({ port = 4000, host = '127.0.0.1' } = {}) =>
-      open(() => startServer(handler, sockets.upgrade, port, host, settings.limits.sendTime)),
-    listenAdmin: ({ port }) => open(() => startAdmin(current, port, logger)),
+      open(async () => {
+        const otherwise = development && (await adminHandler());
+        return startServer(
+          { handler, upgrade: sockets.upgrade, otherwise },
+          port,
+          host,
+          settings.limits.sendTime,
+        );
+      }),
+    listenAdmin: ({ port }) =>
+      open(async () =>
+        openServer({ request: await adminHandler() }, port, settings.admin.host, settings.limits.sendTime),
+      ),
     update(supergraph, config) {
       // One at a time, so that the last one asked for is the one that stays.
       const update = updates.then(() => swap(supergraph, config));

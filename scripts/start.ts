@@ -84,5 +84,7 @@ The shop is open at ${url}. This query reads from all four services:
   curl ${url} -H 'content-type: application/json' \\
     -d '${JSON.stringify({ query: EXAMPLE })}'
 
+Explore it in the console, at ${new URL('/console/', url)}
+
 Press Ctrl-C to stop. Your data is kept.`;
 }

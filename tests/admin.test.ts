@@ -29,7 +29,7 @@ test('invalidation needs the token of the settings in service', async () => {
 
   const wrongMethod = await fetch(`${origin}/cache/invalidate`);
   expect([wrongMethod.status, wrongMethod.headers.get('allow')]).toEqual([405, 'POST']);
-  expect(await (await fetch(`${origin}/graphql`)).text()).toContain('serves POST /cache/invalidate');
+  expect(await (await fetch(`${origin}/graphql`)).text()).toContain('Try /cache/invalidate');
 });
 
 test('refuses a short token and an empty host', () => {

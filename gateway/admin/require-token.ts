@@ -9,7 +9,9 @@ export function requireToken({ headers }: IncomingMessage, token: string | undef
       'This route needs a token, and none is configured. Set admin.token.',
       403,
     );
-  const given = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
+  // The console's explorer needs `Authorization` for the user's own token.
+  const given =
+    headers['x-admin-token']?.toString() ?? /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
   // Digests have one length, so the time tells nothing of the token's.
   if (given && timingSafeEqual(digest(given), digest(token))) return;
   const message = given ? 'The token is wrong.' : 'Send admin.token as "Authorization: Bearer TOKEN".';

@@ -30,7 +30,7 @@ export async function fetchUsage(environment: string): Promise<UsageRecord[]> {
   return (await fetchJson(environment, 'usage', usageList)).records;
 }
 
-async function fetchJson<Output>(
+export async function fetchJson<Output>(
   environment: string,
   route: string,
   schema: z.ZodType<Output>,

@@ -9,7 +9,7 @@ import type { GatewayConfig } from '../config/gateway-config.ts';
 import { assertSubgraphsExist, loadGatewayConfig } from '../config/load-gateway-config.ts';
 import { ProblemError } from '../config/problem.ts';
 import { WeftError } from '../config/weft-error.ts';
-import { createGateway, type Gateway } from '../create-gateway.ts';
+import { type Gateway, openGateway } from '../create-gateway.ts';
 import { createLogger } from '../telemetry/create-logger.ts';
 import { openPorts, type PortOptions } from './open-ports.ts';
 import { pollSubgraphs, SubgraphPending } from './poll-subgraphs.ts';
@@ -29,8 +29,8 @@ interface Session {
   introspect: Introspect;
   /** The inputs of the last attempt, good or bad, so that each change is composed once. */
   tried?: string;
-  /** The last error shown, so that it is shown once. */
-  failure?: string;
+  /** The last error, which the log shows once and the console until it is mended. */
+  problem?: string;
   gateway?: Gateway;
 }
 
@@ -77,17 +77,15 @@ async function applyChanges(session: Session): Promise<void> {
   } else {
     session.gateway = await start(session, supergraph, config);
   }
-  session.failure = undefined;
+  session.problem = undefined;
 }
 
-async function start(
-  { options, logger }: Session,
-  supergraph: string,
-  config: GatewayConfig,
-): Promise<Gateway> {
-  const gateway = await createGateway({ supergraph, config, logger });
+async function start(session: Session, supergraph: string, config: GatewayConfig): Promise<Gateway> {
+  const { options, logger } = session;
+  const gateway = await openGateway({ supergraph, config, logger }, session);
   try {
-    await openPorts(gateway, options, logger);
+    const url = await openPorts(gateway, options, logger);
+    logger.info(`The console is at ${new URL('/console/', url)}`);
     return gateway;
   } catch (error) {
     await gateway.close();
@@ -98,7 +96,7 @@ async function start(
 function report(session: Session, error: unknown): void {
   if (error instanceof SubgraphPending) return;
   if (!(error instanceof WeftError) || !session.gateway) throw error;
-  if (error.message === session.failure) return;
-  session.failure = error.message;
+  if (error.message === session.problem) return;
+  session.problem = error.message;
   session.logger.error(`Keeping the last good graph.\n${error.message.trimEnd()}`);
 }

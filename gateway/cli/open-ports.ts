@@ -7,11 +7,12 @@ export interface PortOptions {
   adminPort?: number;
 }
 
+/** Gives the URL of GraphQL. */
 export async function openPorts(
   gateway: Pick<Gateway, 'listen' | 'listenAdmin'>,
   { port, host, adminPort }: PortOptions,
   logger: Logger,
-): Promise<void> {
+): Promise<string> {
   // First, so that a gateway that says it is ready has both.
   if (adminPort !== undefined) {
     const adminUrl = await gateway.listenAdmin({ port: adminPort });
@@ -19,4 +20,5 @@ export async function openPorts(
   }
   const url = await gateway.listen({ port, host });
   logger.info({ url }, `Serving ${url}`);
+  return url;
 }

@@ -18,9 +18,11 @@ interface ServeOptions extends PortOptions {
 export async function serve(options: ServeOptions): Promise<void> {
   const { workers, introspection } = options;
   const configFollower = followConfig(options.config);
+  const registry = /^https?:\/\/.*\/environments\/[^/?#]+/.exec(options.supergraph)?.[0];
   const withFlags = (file: GatewayConfigFile | undefined): GatewayConfig => ({
     ...file?.input,
     ...(introspection && { introspection }),
+    ...(registry && { console: { registry, ...file?.input?.console } }),
   });
   const firstFile = await configFollower.start();
   const config = withFlags(firstFile);

@@ -5,6 +5,7 @@ import { admin } from './sections/admin.ts';
 import { batching } from './sections/batching.ts';
 import { cache } from './sections/cache.ts';
 import { compression } from './sections/compression.ts';
+import { consoleSection } from './sections/console.ts';
 import { cors } from './sections/cors.ts';
 import { cost } from './sections/cost.ts';
 import { csrf } from './sections/csrf.ts';
@@ -40,6 +41,7 @@ export const gatewayConfig = z.strictObject({
   access,
   limits,
   cache,
+  console: consoleSection,
   cors,
   csrf,
   headers,

@@ -8,8 +8,9 @@ export type GatewayConfigFile = LoadedYaml<typeof gatewayConfig>;
 export async function loadGatewayConfig(path: string, options?: LoadOptions): Promise<GatewayConfigFile> {
   const loaded = await loadYaml(path, gatewayConfig, options);
   const besideFile = (named: string): string => resolve(dirname(path), named);
-  for (const { plugins = [], persistedOperations } of [loaded.input, loaded.output]) {
+  for (const { plugins = [], persistedOperations, console } of [loaded.input, loaded.output]) {
     for (const plugin of plugins) plugin.module = besideFile(plugin.module);
+    if (console?.examples) console.examples = console.examples.map(besideFile);
     if (persistedOperations?.manifests)
       persistedOperations.manifests = persistedOperations.manifests.map(besideFile);
   }

@@ -48,4 +48,5 @@ export const usageRequest = z.object({ records: z.array(usageRecord) });
 
 const positive = z.coerce.number().pipe(z.int32().min(1)).optional();
 export const usageQuery = z.object({ days: positive });
+export const diffQuery = z.object({ version: positive });
 export const historyQuery = z.object({ limit: positive });

@@ -1,6 +1,7 @@
 import { type RawBuilder, sql } from 'kysely';
 import type { Answer, Call, Routes } from './call.ts';
 import { rows } from './database.ts';
+import { diffVersion } from './diff-version.ts';
 import { readGraphState } from './graph-state.ts';
 import { type Propose, publish, removeContract, retire, rollBack, setContract } from './proposals.ts';
 import { Refusal } from './refusal.ts';
@@ -28,6 +29,7 @@ export const ROUTES: Routes = {
       return { json: { versions: await readHistory(db, environment, limit) } };
     },
   ],
+  'GET /diff': ['read', diffVersion],
   'POST /publish': [
     'write',
     async (call) => {

@@ -11,6 +11,8 @@ import { createOperationCache, type OperationCache } from './operation-cache.ts'
 
 /** A loaded supergraph and the settings that it runs under. It never changes, and owns all that is derived from it. */
 export interface Graph {
+  /** Its SDL. */
+  supergraph: string;
   /** What clients see. */
   schema: GraphQLSchema;
   annotations: Annotation[];
@@ -38,6 +40,7 @@ export async function loadGraph(supergraph: string, settings: Settings, connect:
     const operations = createOperationCache(schema, planner, settings);
     const routingUrls = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, url]));
     return {
+      supergraph,
       schema,
       annotations,
       cacheFacts,

@@ -5,10 +5,16 @@ import { sendJson } from './send-json.ts';
 
 const NOT_FOUND = 'Not found. GraphQL is at /graphql.';
 
+interface Entrances {
+  handler: Handler;
+  upgrade: Upgrade;
+  /** For all other paths. */
+  otherwise: Handler | undefined;
+}
+
 /** The public port. Its `url` is that of GraphQL. */
 export async function startServer(
-  handler: Handler,
-  upgrade: Upgrade,
+  { handler, upgrade, otherwise }: Entrances,
   port: number,
   host: string,
   sendTime: number,
@@ -21,6 +27,7 @@ export async function startServer(
         else if (path === '/health/live') sendJson(response, 200, { status: 'live' });
         else if (path === '/health/ready')
           sendJson(response, isDraining ? 503 : 200, { status: isDraining ? 'draining' : 'ready' });
+        else if (otherwise) otherwise(request, response);
         else sendJson(response, 404, { errors: [{ message: NOT_FOUND }] });
       },
       upgrade(request, socket, head) {

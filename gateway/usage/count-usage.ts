@@ -4,6 +4,7 @@ import type { GraphQLSchema } from 'graphql';
 import type { Logger } from 'pino';
 import type { Settings } from '../config/gateway-config.ts';
 import type { CachedOperation } from '../supergraph/operation-cache.ts';
+import { readClient } from './read-client.ts';
 import { signOperation } from './sign-operation.ts';
 import { UsageOutbox } from './usage-outbox.ts';
 import { USAGE_VERSION } from './usage-record.ts';
@@ -19,7 +20,6 @@ export interface UsageCounter {
 /** By client name and version, with a line break between them, which no header can hold. */
 type Counts = Map<CachedOperation, { schema: GraphQLSchema; byClient: Map<string, number> }>;
 
-const MAX_NAME_LENGTH = 128;
 const CLIENT_BYTES = 400;
 const LAST_TRY_MILLISECONDS = 3000;
 
@@ -75,7 +75,7 @@ export function countUsage(settings: Settings['usage'], logger: Logger): UsageCo
 
   return {
     count(schema, operation, headers) {
-      const names = `${nameIn(headers, 'apollographql-client-name')}\n${nameIn(headers, 'apollographql-client-version')}`;
+      const names = readClient(headers);
       const entry = counts.get(operation);
       const known = entry?.byClient.get(names);
       if (known === undefined) {
@@ -94,8 +94,4 @@ export function countUsage(settings: Settings['usage'], logger: Logger): UsageCo
       clearTimeout(deadline);
     },
   };
-}
-
-function nameIn(headers: IncomingHttpHeaders, header: string): string {
-  return String(headers[header] ?? '').slice(0, MAX_NAME_LENGTH);
 }

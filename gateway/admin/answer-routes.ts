@@ -2,16 +2,15 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
 import { RequestError } from '../operation/request-error.ts';
 import type { CurrentGraph } from '../supergraph/current-graph.ts';
-import { openServer, type RunningServer } from '../transport/open-server.ts';
+import type { Handler } from '../transport/create-handler.ts';
 import { sendJson } from '../transport/send-json.ts';
 import type { AdminRoute } from './admin-route.ts';
 import { requireToken } from './require-token.ts';
-import { ROUTES } from './routes.ts';
 
-/** The admin port. Its host is read once, and its token for each request, so a reload can change the token. */
-export function startAdmin(current: CurrentGraph, port: number, logger: Logger): Promise<RunningServer> {
+/** The token is read for each request, so a reload can change it. */
+export function answerRoutes(table: readonly AdminRoute[], current: CurrentGraph, logger: Logger): Handler {
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const route = findRoute(request);
+    const route = findRoute(table, request);
     const lease = current.acquire();
     if (!lease) throw RequestError.of('SERVICE_UNAVAILABLE', 'The gateway is closed.', 503);
     try {
@@ -30,22 +29,16 @@ export function startAdmin(current: CurrentGraph, port: number, logger: Logger):
     sendJson(response, status ?? 400, { errors }, headers);
   }
 
-  const { admin, limits } = current.graph.settings;
-  return openServer(
-    { request: (request, response) => answer(request, response).catch((error) => refuse(response, error)) },
-    port,
-    admin.host,
-    limits.sendTime,
-  );
+  return (request, response) => void answer(request, response).catch((error) => refuse(response, error));
 }
 
-function findRoute({ url = '', method }: IncomingMessage): AdminRoute {
+function findRoute(table: readonly AdminRoute[], { url = '', method }: IncomingMessage): AdminRoute {
   const [path] = url.split('?', 1);
-  const routes = ROUTES.filter((route) => route.path === path);
+  const routes = table.filter((route) => route.path === path);
   const route = routes.find((route) => route.method === method);
   if (route) return route;
   const allow = routes.map((route) => route.method).join(', ');
   if (allow) throw RequestError.of('METHOD_NOT_ALLOWED', `${path} takes ${allow}.`, 405, { allow });
-  const known = ROUTES.map((route) => `${route.method} ${route.path}`).join(', ');
-  throw RequestError.of('NOT_FOUND', `Not found. The admin port serves ${known}.`, 404);
+  const known = new Set(table.map((route) => route.path.replace(/^\/(console.*)?$/, '/console/')));
+  throw RequestError.of('NOT_FOUND', `Not found. Try ${[...known].join(', ')}.`, 404);
 }
