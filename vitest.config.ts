@@ -10,6 +10,7 @@ export default defineConfig({
     include: ['{gateway,services,scripts,tests}/**/*.test.ts'],
     exclude: ['**/*.stack.test.ts', '**/node_modules/**'],
     env: { APOLLO_TELEMETRY_DISABLED: '1', XDG_CACHE_HOME: join(tmpdir(), 'weft-test-cache') },
+    setupFiles: ['tests/support/ignore-made-up-ids.ts'],
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

@@ -15,6 +15,8 @@ import type { Graph } from './supergraph/load-graph.ts';
 import { shareResources } from './supergraph/shared-resources.ts';
 import { warmGraph } from './supergraph/warm-graph.ts';
 import { createLogger } from './telemetry/create-logger.ts';
+import { startTracing } from './telemetry/traces/start-tracing.ts';
+import { traceRequests } from './telemetry/traces/trace-requests.ts';
 import { acceptSockets } from './transport/accept-sockets.ts';
 import { createHandler, type Handler } from './transport/create-handler.ts';
 import { openServer, type RunningServer } from './transport/open-server.ts';
@@ -55,11 +57,13 @@ export function createGateway(options: GatewayOptions): Promise<Gateway> {
 export async function openGateway(options: GatewayOptions, development?: Development): Promise<Gateway> {
   let settings = resolveSettings(options.config);
   const logger = options.logger ?? createLogger(settings.log.level);
+  const tracing = await startTracing({ name: 'weft' }, logger);
   const openScope = shareResources();
   const first = await assembleGraph(options.supergraph, settings, openScope(), logger, options.plugins);
   await refuseUnknownSubgraphs(first);
   const current = new CurrentGraph(first);
   const observes: Observe[] = [];
+  if (tracing) observes.push(traceRequests(tracing));
   const pipeline = createPipeline(current, logger, observes);
   const subscriptions = new RevocableSubscriptions(pipeline, current, logger);
   const services = { pipeline, subscriptions, current, logger };
@@ -108,6 +112,7 @@ export async function openGateway(options: GatewayOptions, development?: Develop
     subscriptions.close();
     await Promise.all(drains);
     await current.close();
+    await tracing?.close();
   }
 
   return {

@@ -5,6 +5,7 @@ import { executeOperation } from '../execution/execute-operation.ts';
 import type { Batch, Execution } from '../execution/execution.ts';
 import { writeRequest } from '../execution/write-request.ts';
 import type { Graph } from '../supergraph/load-graph.ts';
+import { requestIds } from '../telemetry/request-ids.ts';
 import type { CacheStore } from './cache-store.ts';
 import { type CachedSubgraph, describeSubgraph } from './cached-subgraph.ts';
 import { ClientPolicy } from './client-policy.ts';
@@ -43,7 +44,7 @@ export function createEntityCache(
     const answer = await send(execution, batch.subgraph, request, caller);
     if (request.kind === 'mutation') {
       await obeySubgraph(answer, state, (cause, message) =>
-        logger.error({ requestId: caller.requestId, subgraph: batch.subgraph, cause }, message),
+        logger.error({ ...requestIds(caller), subgraph: batch.subgraph, cause }, message),
       );
     }
     applyAnswer(execution, batch, answer);

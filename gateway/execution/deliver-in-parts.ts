@@ -1,6 +1,7 @@
 import { stringifyExact } from '../json/exact-json.ts';
 import { isJsonObject, type JsonObject, readOwn } from '../json/json-object.ts';
 import type { DeferredFragment, Shape, ShapeField } from '../operation/shape.ts';
+import { requestIds } from '../telemetry/request-ids.ts';
 import type { CompiledOperation } from './compile-operation.ts';
 import { compilePayload, type Payload } from './compile-payload.ts';
 import type { CompiledStep } from './compile-plan.ts';
@@ -26,7 +27,7 @@ interface Pending extends Position {
 
 const ROOT: Position = { path: [], slots: [], field: undefined };
 const FAILED =
-  '{"hasNext":false,"errors":[{"message":"The gateway failed to handle the request.","extensions":{"code":"INTERNAL_SERVER_ERROR"}}]}';
+  '"errors":[{"message":"The gateway failed to handle the request.","extensions":{"code":"INTERNAL_SERVER_ERROR"}}]';
 
 /** Runs the last stage, and gives each payload as soon as the steps that it reads from are done. */
 export async function deliverInParts(
@@ -68,6 +69,7 @@ export async function deliverInParts(
     return { data, errors };
   }
   const takeStrays = () => takeStrayErrors(execution, operation.shape).map(formatFieldError);
+  const printIds = () => `,"extensions":${JSON.stringify(requestIds(execution.caller))}`;
 
   async function* later(waiting: Pending[]): AsyncGenerator<string> {
     try {
@@ -75,14 +77,16 @@ export async function deliverInParts(
         while (!pending.some(isReady)) await progress();
         const ready = pending.filter(isReady);
         pending = pending.filter((part) => !isReady(part));
-        const items = ready.map((part) => printItem(render(part, pending), part));
+        const results = ready.map((part) => render(part, pending));
+        const items = ready.map((part, index) => printItem(results[index] as ExecutionResult, part));
         const strays = takeStrays();
         if (strays.length > 0) items.push(printItem({ data: '{}', errors: strays }, ROOT));
-        yield `{"hasNext":${pending.length > 0},"incremental":[${items.join()}]}`;
+        const hasErrors = strays.length > 0 || results.some(({ errors }) => errors.length > 0);
+        yield `{"hasNext":${pending.length > 0},"incremental":[${items.join()}]${hasErrors ? printIds() : ''}}`;
       }
     } catch {
       // `finished` takes the cause to the log.
-      yield FAILED;
+      yield `{"hasNext":false,${FAILED}${printIds()}}`;
     }
   }
 

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { RequestError } from '../operation/request-error.ts';
 import type { CurrentGraph, Lease } from '../supergraph/current-graph.ts';
+import { requestIds } from '../telemetry/request-ids.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import type { GraphQLRequest } from './graphql-request.ts';
 import { type Observe, type Observer, startObservers } from './observer.ts';
@@ -29,9 +30,9 @@ export function createPipeline(
     void lease.release();
   }
 
-  function toRefusal(err: unknown, { requestId }: Caller): RequestError {
+  function toRefusal(err: unknown, caller: Caller): RequestError {
     if (err instanceof RequestError) return err;
-    logger.error({ requestId, err }, 'A request failed inside the gateway');
+    logger.error({ ...requestIds(caller), err }, 'A request failed inside the gateway');
     return RequestError.of('INTERNAL_SERVER_ERROR', 'The gateway failed to handle the request.', 500);
   }
 

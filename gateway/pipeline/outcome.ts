@@ -1,6 +1,7 @@
 import type { GraphQLFormattedError } from 'graphql';
 import { stringifyExact } from '../json/exact-json.ts';
 import type { Admission } from '../subscription/admission.ts';
+import { type RequestIds, requestIds } from '../telemetry/request-ids.ts';
 
 /** How a request ended. A `RequestError` is one. */
 export interface Outcome {
@@ -22,7 +23,11 @@ export interface Outcome {
   finished?: Promise<void>;
 }
 
-export function printOutcome({ data, errors, extensions, parts }: Outcome): string {
+/** An answer with errors also gets the ids, by which its request is found in logs and traces. */
+export function printOutcome(outcome: Outcome, ids?: RequestIds): string {
+  const { data, errors, parts } = outcome;
+  const extensions =
+    ids && errors.length > 0 ? { ...outcome.extensions, ...requestIds(ids) } : outcome.extensions;
   let end = parts ? ',"hasNext":true}' : '}';
   if (extensions) end = `,"extensions":${stringifyExact(extensions)}${end}`;
   if (errors.length === 0) return `{"data":${data}${end}`;

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { audit } from '../access/audit.ts';
 import { RequestError } from '../operation/request-error.ts';
+import { requestIds } from '../telemetry/request-ids.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import type { NamedPlugin } from './check-plugin.ts';
 import type { Plugin, PluginContext } from './plugin.ts';
@@ -39,7 +40,7 @@ export function bindHook<Name extends HookName>(
           });
           throw err;
         }
-        logger.error({ requestId: caller.requestId, plugin: name, hook, err }, 'A plugin failed');
+        logger.error({ ...requestIds(caller), plugin: name, hook, err }, 'A plugin failed');
         throw RequestError.of('INTERNAL_SERVER_ERROR', 'The gateway failed to handle the request.', 500);
       }
     }

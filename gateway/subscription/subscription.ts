@@ -4,6 +4,7 @@ import { RequestError } from '../operation/request-error.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import { printOutcome } from '../pipeline/outcome.ts';
 import type { Lease } from '../supergraph/current-graph.ts';
+import { requestIds } from '../telemetry/request-ids.ts';
 import type { Caller, SubgraphError } from '../upstream/subgraph.ts';
 import type { Admission } from './admission.ts';
 import type { EventSink } from './event-sink.ts';
@@ -105,12 +106,9 @@ export class Subscription implements UpstreamListener {
       this.#waitingSize -= next.text.length;
       try {
         const result = await joinEvent(next.admission, this.request.exactVariables, this.caller, next.text);
-        this.#sink?.next(printOutcome(result));
+        this.#sink?.next(printOutcome(result, this.caller));
       } catch (err) {
-        this.#owner.logger.error(
-          { requestId: this.caller.requestId, err },
-          'An event failed inside the gateway',
-        );
+        this.#owner.logger.error({ ...requestIds(this.caller), err }, 'An event failed inside the gateway');
         this.fail(RequestError.of('INTERNAL_SERVER_ERROR', 'The gateway failed to handle an event.').errors);
       }
       void next.lease.release();

@@ -10,6 +10,7 @@ import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import { printOutcome } from '../pipeline/outcome.ts';
 import type { EventSink } from '../subscription/event-sink.ts';
 import { watchSocket } from '../subscription/watch-socket.ts';
+import { requestIds } from '../telemetry/request-ids.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import { createCaller } from './create-caller.ts';
 import type { Services } from './services.ts';
@@ -103,7 +104,7 @@ export class ClientSocket {
       this.#close(CloseCode.SubscriberAlreadyExists, 'Subscriber already exists');
     else if (this.#operations.size >= maxPerConnection) {
       const problem = `A connection may run at most ${maxPerConnection} operations at once.`;
-      this.#end(id, RequestError.of('TOO_MANY_SUBSCRIPTIONS', problem).errors);
+      this.#end(id, this.#createCaller(), RequestError.of('TOO_MANY_SUBSCRIPTIONS', problem).errors);
     } else if (!this.#isDraining) {
       // While draining it is left unanswered, so that the client sends it again on its next connection.
       this.#run(message, text).catch((err) => {
@@ -116,28 +117,32 @@ export class ClientSocket {
   async #run(message: SubscribeMessage, text: string): Promise<void> {
     const { id } = message;
     const request = toRequest(message, text);
-    const caller = createCaller({ headers: { ...this.#headers } }, this.#peer);
+    const caller = this.#createCaller();
     caller.connectionParams = this.#connectionParams;
     this.#operations.set(id, caller);
     this.#inPipeline++;
     const outcome = await this.#services.pipeline(request, caller);
     this.#inPipeline--;
     if (outcome.admission) {
-      this.#services.subscriptions.open(outcome.admission, request, caller, this.#sink(id));
+      this.#services.subscriptions.open(outcome.admission, request, caller, this.#sink(id, caller));
     } else if (!caller.cancellation?.isCancelled) {
-      if (outcome.data === undefined) this.#end(id, outcome.errors);
+      if (outcome.data === undefined) this.#end(id, caller, outcome.errors);
       else {
-        this.#next(id, printOutcome(outcome));
-        this.#end(id, []);
+        this.#next(id, printOutcome(outcome, caller));
+        this.#end(id, caller, []);
       }
     }
     if (this.#isDraining) this.drain();
   }
 
-  #sink(id: string): EventSink {
+  #createCaller(): Caller {
+    return createCaller({ headers: { ...this.#headers } }, this.#peer);
+  }
+
+  #sink(id: string, caller: Caller): EventSink {
     return {
       next: (result) => this.#next(id, result),
-      end: (errors) => this.#end(id, errors),
+      end: (errors) => this.#end(id, caller, errors),
       // An error would be final, whereas after a closed socket the client subscribes again.
       sendAway: () => this.drain(),
     };
@@ -147,10 +152,15 @@ export class ClientSocket {
     this.#send(`{"type":"next","id":${JSON.stringify(id)},"payload":${result}}`);
   }
 
-  #end(id: string, errors: readonly GraphQLFormattedError[]): void {
+  #end(id: string, caller: Caller, errors: readonly GraphQLFormattedError[]): void {
     this.#operations.delete(id);
+    // This message is a bare list, with no top level for the ids.
+    const payload = errors.map((error) => ({
+      ...error,
+      extensions: { ...error.extensions, ...requestIds(caller) },
+    }));
     const text = stringifyExact(
-      errors.length > 0 ? { type: 'error', id, payload: errors } : { type: 'complete', id },
+      errors.length > 0 ? { type: 'error', id, payload } : { type: 'complete', id },
     );
     // One large answer may fill the buffer by itself, and its last word must still follow.
     if (errors.length === 0) this.#socket.send(text);

@@ -4,6 +4,7 @@ import { audit } from '../access/audit.ts';
 import { RequestError } from '../operation/request-error.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import type { Outcome } from '../pipeline/outcome.ts';
+import { requestIds } from '../telemetry/request-ids.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import { applyCors } from './apply-cors.ts';
 import { chooseStreams } from './choose-streams.ts';
@@ -76,7 +77,7 @@ export function createHandler({ pipeline, subscriptions, current, logger }: Serv
     }
     if (!log.requests) return;
     const line = {
-      requestId: caller.requestId,
+      ...requestIds(caller),
       method: request.method,
       operation: Array.isArray(read) ? undefined : read?.operationName?.slice(0, 128),
       status: response.statusCode,
@@ -92,7 +93,7 @@ export function createHandler({ pipeline, subscriptions, current, logger }: Serv
     const caller = createCaller(request, request.socket?.remoteAddress);
     response.on('close', () => response.writableEnded || caller.cancellation?.cancel());
     handle(request, response, caller).catch((error) => {
-      logger.error({ requestId: caller.requestId, err: error }, 'A response could not be sent');
+      logger.error({ ...requestIds(caller), err: error }, 'A response could not be sent');
       response.destroy();
     });
   };

@@ -20,7 +20,9 @@ export function sendAnswer(
   compression: Settings['compression'],
 ): Promise<void> | undefined {
   const isBatch = Array.isArray(answer);
-  const body = Buffer.from(isBatch ? `[${answer.map(printOutcome).join()}]` : printOutcome(answer));
+  const body = Buffer.from(
+    isBatch ? `[${answer.map((entry) => printOutcome(entry, caller)).join()}]` : printOutcome(answer, caller),
+  );
   const status = isBatch
     ? batchStatus(answer)
     : (answer.status ?? (answer.data === undefined && mediaType === GRAPHQL_TYPE ? 400 : 200));

@@ -12,7 +12,7 @@ const LAST_READ_MILLISECONDS = 30_000;
 /** The first answer, and then each part that `@defer` held back. */
 export async function sendParts(response: ServerResponse, caller: Caller, outcome: Outcome): Promise<void> {
   const { contentType, opening, result, closing } = DEFERRED_PARTS;
-  writeHead(response, caller, contentType, outcome).write(opening + result(printOutcome(outcome)));
+  writeHead(response, caller, contentType, outcome).write(opening + result(printOutcome(outcome, caller)));
   for await (const part of outcome.parts ?? []) {
     if (response.destroyed) return;
     response.write(result(part));
@@ -23,7 +23,9 @@ export async function sendParts(response: ServerResponse, caller: Caller, outcom
 /** One result, for a client that accepts nothing but SSE. */
 export function sendAsEvent(response: ServerResponse, caller: Caller, outcome: Outcome): void {
   const { contentType, result, ending } = SSE_EVENTS;
-  writeHead(response, caller, contentType, outcome).end(result(printOutcome(outcome)) + ending([]));
+  writeHead(response, caller, contentType, outcome).end(
+    result(printOutcome(outcome, caller)) + ending([], caller),
+  );
 }
 
 /** Begins the response to a subscription. */
@@ -40,7 +42,7 @@ export function openEventStream(
 
   function write(text: string): void {
     if (response.writableLength <= maxBuffer) return void response.write(text);
-    end(format.ending(SLOW_READER));
+    end(format.ending(SLOW_READER, caller));
     caller.cancellation?.cancel();
   }
 
@@ -52,9 +54,9 @@ export function openEventStream(
 
   return {
     next: (result) => write(format.result(result)),
-    end: (errors) => end(format.ending(errors)),
+    end: (errors) => end(format.ending(errors, caller)),
     // An SSE client reconnects by itself when a stream stops short of its "complete".
-    sendAway: (errors) => end(format === SSE_EVENTS ? '' : format.ending(errors)),
+    sendAway: (errors) => end(format === SSE_EVENTS ? '' : format.ending(errors, caller)),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { GraphQLFormattedError } from 'graphql';
 import { stringifyExact } from '../json/exact-json.ts';
+import { type RequestIds, requestIds } from '../telemetry/request-ids.ts';
 
 /** How a series of results is written into one HTTP response. */
 export interface StreamFormat {
@@ -7,7 +8,7 @@ export interface StreamFormat {
   opening: string;
   heartbeat: string;
   result(json: string): string;
-  ending(errors: readonly GraphQLFormattedError[]): string;
+  ending(errors: readonly GraphQLFormattedError[], ids: RequestIds): string;
 }
 
 // A part is written with the boundary that follows it, since a client reads it only on seeing that.
@@ -26,8 +27,8 @@ export const MULTIPART_EVENTS: StreamFormat = {
   opening: `\r\n--graphql${part('{}', 'graphql')}`,
   heartbeat: part('{}', 'graphql'),
   result: (json) => part(`{"payload":${json}}`, 'graphql'),
-  ending: (errors) =>
-    `${errors.length > 0 ? part(stringifyExact({ payload: null, errors }), 'graphql') : ''}--\r\n`,
+  ending: (errors, ids) =>
+    `${errors.length > 0 ? part(stringifyExact({ payload: null, errors, extensions: requestIds(ids) }), 'graphql') : ''}--\r\n`,
 };
 
 export const SSE_EVENTS: StreamFormat = {
@@ -35,6 +36,6 @@ export const SSE_EVENTS: StreamFormat = {
   opening: ':\n\n',
   heartbeat: ':\n\n',
   result: (json) => `event: next\ndata: ${json}\n\n`,
-  ending: (errors) =>
-    `${errors.length > 0 ? SSE_EVENTS.result(stringifyExact({ errors })) : ''}event: complete\ndata:\n\n`,
+  ending: (errors, ids) =>
+    `${errors.length > 0 ? SSE_EVENTS.result(stringifyExact({ errors, extensions: requestIds(ids) })) : ''}event: complete\ndata:\n\n`,
 };

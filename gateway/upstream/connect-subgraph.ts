@@ -3,12 +3,14 @@ import type { Settings } from '../config/gateway-config.ts';
 import { faultAnswer } from './faults.ts';
 import { Fetch } from './fetch.ts';
 import { createLink } from './link.ts';
-import { overrideHeaders } from './override-headers.ts';
+import { dropHeaders, overrideHeaders } from './override-headers.ts';
 import { Receiver } from './receiver.ts';
 import { compileRequestHeaders } from './request-headers.ts';
 import { ACCEPTED_ENCODINGS } from './response-collector.ts';
 import type { Subgraph, SubgraphRequest, SubgraphState } from './subgraph.ts';
 import { subgraphSettings } from './subgraph-settings.ts';
+
+const TRACE_HEADERS = new Set(['traceparent', 'tracestate']);
 
 /** A subgraph over HTTP, with its own pools of connections. Nothing is opened until the first request. */
 export function connectSubgraph(
@@ -24,7 +26,8 @@ export function connectSubgraph(
   if (settings.compression) acceptHeaders.push('accept-encoding', ACCEPTED_ENCODINGS);
   const jsonHeaders = ['content-type', 'application/json', ...acceptHeaders];
 
-  function allHeaders({ upload }: SubgraphRequest, picked: string[]): string[] {
+  function allHeaders({ upload, traceHeaders }: SubgraphRequest, shared: string[]): string[] {
+    const picked = traceHeaders ? shared.concat(...Object.entries(traceHeaders)) : shared;
     if (!upload) return picked.length > 0 ? jsonHeaders.concat(picked) : jsonHeaders;
     // Servers that guard against CSRF refuse a multipart request without such a header.
     const preflight = ['apollo-require-preflight', 'true'];
@@ -54,7 +57,8 @@ export function connectSubgraph(
         queueMicrotask(() => done(faultAnswer(name, 'cancelled')));
         return;
       }
-      const picked = overrideHeaders(pickHeaders(caller.headers), request.headers);
+      const given = overrideHeaders(pickHeaders(caller.headers), request.headers);
+      const picked = request.traceHeaders?.traceparent ? dropHeaders(given, TRACE_HEADERS) : given;
       const key = sharingKey(request, picked);
       const running = key === undefined ? undefined : link.shared.get(key);
       const joins = running !== undefined && mayJoin(running, request);

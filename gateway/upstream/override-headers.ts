@@ -4,6 +4,9 @@ export function overrideHeaders(
   overrides: ReadonlyMap<string, string> | undefined,
 ): string[] {
   if (!overrides?.size) return pairs;
-  const kept = pairs.filter((_, index) => !overrides.has(pairs[index - (index % 2)] as string));
-  return kept.concat(...overrides);
+  return dropHeaders(pairs, overrides).concat(...overrides);
+}
+
+export function dropHeaders(pairs: string[], names: { has(name: string): boolean }): string[] {
+  return pairs.filter((_, index) => !names.has(pairs[index - (index % 2)] as string));
 }

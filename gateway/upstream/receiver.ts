@@ -1,3 +1,4 @@
+import { requestIds } from '../telemetry/request-ids.ts';
 import { type Fault, faultAnswer } from './faults.ts';
 import type { Fetch } from './fetch.ts';
 import type { Link } from './link.ts';
@@ -38,14 +39,14 @@ export class Receiver {
       copyHeaders(headers, caller.responseHeaders);
     }
     const answer = readAnswer(name, status, text, this.#hasCustomScalars, headers);
-    if (!answer) logger.warn({ requestId: caller.requestId, status }, 'A subgraph gave no GraphQL response');
+    if (!answer) logger.warn({ ...requestIds(caller), status }, 'A subgraph gave no GraphQL response');
     this.#finish(answer ?? unreadableAnswer(name, status));
   }
 
   /** Only a fault with a `cause` is logged: refusals come in floods. */
   fail(fault: Fault, cause?: string, status?: number): void {
     const { name, logger } = this.#link;
-    if (cause) logger.warn({ requestId: this.#caller.requestId, cause }, 'A subgraph request failed');
+    if (cause) logger.warn({ ...requestIds(this.#caller), cause }, 'A subgraph request failed');
     this.#finish(faultAnswer(name, fault, status));
   }
 

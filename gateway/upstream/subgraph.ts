@@ -27,6 +27,8 @@ export interface SubgraphState {
 /** The client request on whose behalf subgraphs are called. */
 export interface Caller {
   requestId: string;
+  /** Set by the pipeline, when the request's trace is recorded. */
+  traceId?: string;
   headers: IncomingHttpHeaders;
   /** The address of the connection's other end. */
   peer?: string;
@@ -52,6 +54,8 @@ export interface SubgraphRequest {
   body: string;
   /** Sent in place of those that header rules give the same names. */
   headers?: ReadonlyMap<string, string>;
+  /** W3C trace context, in place of the client's. Requests that differ only in this are still shared. */
+  traceHeaders?: Record<string, string>;
   /** Sent in place of `body`. It can be read only once. */
   upload?: { contentType: string; stream: Readable };
   /** It shares no request in flight that has another. */

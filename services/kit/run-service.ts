@@ -13,7 +13,7 @@ export async function runService(name: ServiceName, start: StartService): Promis
     const logger = createLogger(settings.logLevel).child({ service: name });
     const database = await openDatabase(settings.databaseUrl, join(settings.dataDir, name), logger);
     try {
-      const service = await start({ database, settings, logger });
+      const service = await start({ database, settings, logger, isAlone: true });
       logger.info({ url: service.url }, 'listening');
       await stopRequested;
       await service.close();

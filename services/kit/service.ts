@@ -7,6 +7,8 @@ export interface ServiceOptions {
   database: Database;
   settings: Settings;
   logger: Logger;
+  /** No other service runs in this process, so OTEL_SERVICE_NAME means this one. */
+  isAlone?: boolean;
 }
 
 export interface RunningService {

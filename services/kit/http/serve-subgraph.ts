@@ -2,12 +2,16 @@ import type { IncomingMessage } from 'node:http';
 import { type ApolloServer, type BaseContext, HeaderMap } from '@apollo/server';
 import { createRemoteJWKSet, type JWTVerifyGetKey } from 'jose';
 import { type Kysely, sql } from 'kysely';
+import { WeftError } from '../../../gateway/config/weft-error.ts';
+import { startTracing } from '../../../gateway/telemetry/traces/start-tracing.ts';
 import { type Caller, identifyCaller } from '../caller.ts';
 import { defaultPorts, type ServiceName } from '../read-settings.ts';
 import type { RunningService, ServiceOptions } from '../service.ts';
+import { SetupError } from '../setup-error.ts';
 import { buildSchema } from './build-schema.ts';
 import { createApolloServer } from './create-apollo-server.ts';
 import { readJson } from './read-json.ts';
+import { traceRoutes } from './request-trace.ts';
 import { HttpError, jsonReply, type Reply, type Route, type Routes } from './route.ts';
 import { serveRoutes } from './serve-routes.ts';
 import { serveSubscriptions } from './serve-subscriptions.ts';
@@ -25,7 +29,7 @@ interface Subgraph<Context> {
 }
 
 export async function serveSubgraph<Context extends BaseContext>(
-  { database, settings, logger }: ServiceOptions,
+  { database, settings, logger, isAlone }: ServiceOptions,
   {
     name,
     resolvers,
@@ -35,6 +39,12 @@ export async function serveSubgraph<Context extends BaseContext>(
     keys = createRemoteJWKSet(new URL(settings.jwksUrl)),
   }: Subgraph<Context>,
 ): Promise<RunningService> {
+  const tracing = await startTracing({ name: `shop-${name}`, isNameFixed: !isAlone }, logger).catch(
+    async (error: unknown) => {
+      await topic?.close();
+      throw error instanceof WeftError ? new SetupError(error.message) : error;
+    },
+  );
   const schema = buildSchema(name, resolvers);
   const identify = (authorization: string | undefined): Promise<Caller> =>
     identifyCaller(authorization, keys);
@@ -47,10 +57,8 @@ export async function serveSubgraph<Context extends BaseContext>(
     execute(apollo, request, url, async () => createContext(await identify(request.headers.authorization)));
   const server = await serveRoutes(
     {
-      'GET /graphql': graphql,
-      'POST /graphql': graphql,
       'GET /health': () => checkHealth(database),
-      ...routes,
+      ...traceRoutes({ 'GET /graphql': graphql, 'POST /graphql': graphql, ...routes }, tracing),
     },
     { host: settings.host, port: settings.port ?? defaultPorts[name], logger, sockets },
   ).catch(async (error: unknown) => {
@@ -61,7 +69,7 @@ export async function serveSubgraph<Context extends BaseContext>(
     url: `${server.origin}/graphql`,
     async close(): Promise<void> {
       await server.close();
-      await Promise.all([apollo.stop(), topic?.close()]);
+      await Promise.all([apollo.stop(), topic?.close(), tracing?.close()]);
     },
   };
 }

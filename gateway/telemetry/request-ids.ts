@@ -1,0 +1,8 @@
+import type { Caller } from '../upstream/subgraph.ts';
+
+export type RequestIds = Pick<Caller, 'requestId' | 'traceId'>;
+
+/** What ties a log line or an error answer to its request. */
+export function requestIds({ requestId, traceId }: RequestIds): RequestIds {
+  return { requestId, traceId };
+}
