@@ -66,10 +66,12 @@ export async function openGateway(options: GatewayOptions, development?: Develop
   if (tracing) observes.push(traceRequests(tracing));
   const pipeline = createPipeline(current, logger, observes);
   const subscriptions = new RevocableSubscriptions(pipeline, current, logger);
-  const services = { pipeline, subscriptions, current, logger };
+  const services = { pipeline, subscriptions, current, logger, refusals: {} };
   const handler = createHandler(services);
   const sockets = acceptSockets(services);
   const servers: RunningServer[] = [];
+  const ending = new AbortController();
+  let inService = options.supergraph;
   let updates: Promise<unknown> = Promise.resolve();
   let admin: Promise<Handler> | undefined;
   let closing: Promise<void> | undefined;
@@ -88,15 +90,20 @@ export async function openGateway(options: GatewayOptions, development?: Develop
       logger.warn({ err }, 'Operations could not be planned ahead'),
     );
     settings = graph.settings;
+    inService = supergraph;
     if (!options.logger) logger.level = settings.log.level;
     await current.replace(graph);
   }
 
   /** Nothing is loaded or counted until someone can ask for the figures. */
   function adminHandler(): Promise<Handler> {
-    admin ??= import('./admin/admin-routes.ts').then(({ adminRoutes }) =>
-      answerRoutes(adminRoutes(services, observes, development), current, logger),
-    );
+    admin ??= Promise.all([
+      import('./admin/admin-routes.ts'),
+      import('./telemetry/metrics/start-metrics.ts'),
+    ]).then(([{ adminRoutes }, { startMetrics }]) => {
+      const metrics = startMetrics(services, observes, () => inService, ending.signal);
+      return answerRoutes([...adminRoutes(services, observes, development), metrics], current, logger);
+    });
     return admin;
   }
 
@@ -111,6 +118,7 @@ export async function openGateway(options: GatewayOptions, development?: Develop
     const drains = [...servers, sockets].map((entrance) => entrance.drain(settings.shutdown.timeout));
     subscriptions.close();
     await Promise.all(drains);
+    ending.abort();
     await current.close();
     await tracing?.close();
   }

@@ -13,6 +13,8 @@ export interface GraphQLRequest {
   exactVariables: JsonObject;
   /** It came by a method that must change nothing, such as GET. */
   isReadOnly: boolean;
+  /** Its bytes, where the transport knows them. */
+  size?: number;
   /** Files that are still arriving. Markers stand for them in the variables. */
   uploads?: Uploads;
   /** The transport can send deferred parts after the first answer. Otherwise `@defer` gives one whole answer. */

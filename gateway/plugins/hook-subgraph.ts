@@ -53,6 +53,7 @@ export function hookSubgraph(name: string, subgraph: Subgraph, { before, after }
   return {
     send: (request, caller, done) => void exchange(request, caller).catch(toAnswer).then(done),
     state: subgraph.state?.bind(subgraph),
+    listen: subgraph.listen?.bind(subgraph),
   };
 }
 

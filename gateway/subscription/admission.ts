@@ -1,3 +1,4 @@
+import type { GraphQLFormattedError } from 'graphql';
 import type { CompiledOperation } from '../execution/compile-operation.ts';
 import type { RequestError } from '../operation/request-error.ts';
 import type { Graph } from '../supergraph/load-graph.ts';
@@ -10,4 +11,14 @@ export interface Admission {
   headers?: ReadonlyMap<string, string>;
   /** Ends the subscription with this error at this time, in milliseconds since the epoch. */
   expiry?: { at: number; error: RequestError };
+  /** That of a subscription's first admission stays with it through reloads. */
+  listener?: SubscriptionListener;
+}
+
+export interface SubscriptionListener {
+  /** There is no room for the subscription. */
+  onRefusal(errors: readonly GraphQLFormattedError[]): void;
+  onEvent(): void;
+  /** The errors of an event, or those that end the subscription. */
+  onLaterErrors(errors: readonly GraphQLFormattedError[]): void;
 }

@@ -49,6 +49,10 @@ export class OpenSubscriptions {
     });
   }
 
+  get size(): number {
+    return this.#all.size;
+  }
+
   /** Sends events to the sink until the subscription ends or the caller is cancelled. */
   open(admission: Admission, request: GraphQLRequest, caller: Caller, sink: EventSink): void {
     const { maxOpen } = this.#current.graph.settings.subscriptions;
@@ -56,9 +60,12 @@ export class OpenSubscriptions {
     if (this.#isClosed) sink.sendAway(SHUTTING_DOWN);
     else if (this.#all.size >= maxOpen) {
       const message = `The gateway has reached its limit of ${maxOpen} open subscriptions.`;
-      sink.end(RequestError.of('TOO_MANY_SUBSCRIPTIONS', message).errors);
+      const { errors } = RequestError.of('TOO_MANY_SUBSCRIPTIONS', message);
+      admission.listener?.onRefusal(errors);
+      sink.end(errors);
     } else {
       const subscription = new Subscription({ ...request, isReadmission: true }, caller, sink, this.#owner);
+      subscription.listener = admission.listener;
       this.#all.add(subscription);
       this.#run(subscription, admission);
     }

@@ -6,7 +6,7 @@ import { printOutcome } from '../pipeline/outcome.ts';
 import type { Lease } from '../supergraph/current-graph.ts';
 import { requestIds } from '../telemetry/request-ids.ts';
 import type { Caller, SubgraphError } from '../upstream/subgraph.ts';
-import type { Admission } from './admission.ts';
+import type { Admission, SubscriptionListener } from './admission.ts';
 import type { EventSink } from './event-sink.ts';
 import { findUpstreamRequest, joinEvent } from './join-event.ts';
 import type { UpstreamListener } from './link.ts';
@@ -33,6 +33,7 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 export class Subscription implements UpstreamListener {
   readonly request: GraphQLRequest;
   readonly caller: Caller;
+  listener: SubscriptionListener | undefined;
   readonly #owner: SubscriptionOwner;
   readonly #waiting: (Footing & { text: string })[] = [];
   readonly #onCancel = (): void => void this.#close();
@@ -87,6 +88,7 @@ export class Subscription implements UpstreamListener {
 
   /** Ends at once, and drops the events that wait. */
   fail(errors: Errors): void {
+    if (this.#sink && errors.length > 0) this.listener?.onLaterErrors(errors);
     this.#close()?.end(errors);
   }
 
@@ -106,6 +108,8 @@ export class Subscription implements UpstreamListener {
       this.#waitingSize -= next.text.length;
       try {
         const result = await joinEvent(next.admission, this.request.exactVariables, this.caller, next.text);
+        if (this.#sink) this.listener?.onEvent();
+        if (this.#sink && result.errors.length > 0) this.listener?.onLaterErrors(result.errors);
         this.#sink?.next(printOutcome(result, this.caller));
       } catch (err) {
         this.#owner.logger.error({ ...requestIds(this.caller), err }, 'An event failed inside the gateway');

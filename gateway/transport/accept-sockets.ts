@@ -25,18 +25,22 @@ export function acceptSockets(services: Services): Sockets {
     const [{ WebSocketServer }, { ClientSocket }] = await loading;
     const { limits, cors } = services.current.graph.settings;
     const { headers } = request;
-    if (isDraining) return refuseUpgrade(socket, 503, 'The gateway is shutting down.');
+    const refuse = (code: string, status: number, message: string): void => {
+      services.refusals.listener?.([{ message, extensions: { code } }]);
+      refuseUpgrade(socket, status, message);
+    };
+    if (isDraining) return refuse('SHUTTING_DOWN', 503, 'The gateway is shutting down.');
     // A browser lets any page open a WebSocket, with the user's cookies and with no preflight.
     if (headers.origin !== undefined && !isOwnPage(headers.origin, headers.host)) {
       if (!isAllowedOrigin(headers.origin, cors))
-        return refuseUpgrade(socket, 403, 'This origin is not in cors.origins.');
+        return refuse('WEBSOCKET_ORIGIN_REFUSED', 403, 'This origin is not in cors.origins.');
       if (!cors.credentials) {
         delete headers.cookie;
         delete headers.authorization;
       }
     }
     if (!headers['sec-websocket-protocol']?.split(',').some((name) => name.trim() === PROTOCOL))
-      return refuseUpgrade(socket, 400, `Ask for the WebSocket subprotocol ${PROTOCOL}.`);
+      return refuse('WEBSOCKET_PROTOCOL_REFUSED', 400, `Ask for the WebSocket subprotocol ${PROTOCOL}.`);
     const server = new WebSocketServer({
       noServer: true,
       clientTracking: false,

@@ -96,7 +96,7 @@ export class ClientSocket {
   }
 
   #subscribe(message: SubscribeMessage, text: string): void {
-    const { current, logger } = this.#services;
+    const { current, logger, refusals } = this.#services;
     const { maxPerConnection } = current.graph.settings.subscriptions;
     const { id } = message;
     if (!this.#connectionParams) this.#close(CloseCode.Unauthorized, 'Unauthorized');
@@ -104,7 +104,10 @@ export class ClientSocket {
       this.#close(CloseCode.SubscriberAlreadyExists, 'Subscriber already exists');
     else if (this.#operations.size >= maxPerConnection) {
       const problem = `A connection may run at most ${maxPerConnection} operations at once.`;
-      this.#end(id, this.#createCaller(), RequestError.of('TOO_MANY_SUBSCRIPTIONS', problem).errors);
+      const { errors } = RequestError.of('TOO_MANY_SUBSCRIPTIONS', problem);
+      const caller = this.#createCaller();
+      refusals.listener?.(errors, caller);
+      this.#end(id, caller, errors);
     } else if (!this.#isDraining) {
       // While draining it is left unanswered, so that the client sends it again on its next connection.
       this.#run(message, text).catch((err) => {
@@ -117,6 +120,7 @@ export class ClientSocket {
   async #run(message: SubscribeMessage, text: string): Promise<void> {
     const { id } = message;
     const request = toRequest(message, text);
+    request.size = Buffer.byteLength(text);
     const caller = this.#createCaller();
     caller.connectionParams = this.#connectionParams;
     this.#operations.set(id, caller);

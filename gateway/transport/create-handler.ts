@@ -21,12 +21,13 @@ import { MULTIPART_EVENTS, SSE_EVENTS } from './stream-formats.ts';
 export type Handler = (request: IncomingMessage, response: ServerResponse) => void;
 
 /** Answers GraphQL over HTTP, at whatever path it is mounted. */
-export function createHandler({ pipeline, subscriptions, current, logger }: Services): Handler {
+export function createHandler({ pipeline, subscriptions, current, logger, refusals }: Services): Handler {
   /** Starts one entry a turn, so that a batch of new operations cannot hold up other clients. */
   async function runBatch(batch: Batch, caller: Caller): Promise<Outcome[]> {
     const outcomes: (Outcome | Promise<Outcome>)[] = [];
     for (const entry of batch) {
       if (outcomes.length > 0) await nextTurn();
+      if (entry instanceof RequestError) refusals.listener?.(entry.errors, caller);
       outcomes.push(entry instanceof RequestError ? entry : pipeline(entry, caller));
     }
     return Promise.all(outcomes);
@@ -56,6 +57,7 @@ export function createHandler({ pipeline, subscriptions, current, logger }: Serv
       answer = await (Array.isArray(read) ? runBatch(read, caller) : pipeline(read, caller));
     } catch (error) {
       if (!(error instanceof RequestError)) throw error;
+      refusals.listener?.(error.errors, caller);
       answer = error;
     }
     const single = streams && !Array.isArray(answer) ? answer : undefined;

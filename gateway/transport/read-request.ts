@@ -37,12 +37,12 @@ export async function readRequest(
       415,
     );
   }
-  const text = request.readableEnded
-    ? bodyReadByHost(request)
-    : decodeBody(await readBody(request, limits.bodySize));
+  const bytes = request.readableEnded ? undefined : await readBody(request, limits.bodySize);
+  const text = bytes ? decodeBody(bytes) : bodyReadByHost(request);
+  const size = bytes?.length ?? Buffer.byteLength(text);
   const body = parseJson(text, 'The request body');
   const exact = withExactNumbers(text, body);
-  if (!Array.isArray(body)) return readObject(body, exact);
+  if (!Array.isArray(body)) return readObject(body, exact, size);
   if (!batching.enabled) throw badRequest('The request body must be a JSON object: batching is not enabled.');
   if (body.length === 0) throw badRequest('The batch is empty.');
   if (body.length > limits.batchLength) {
@@ -50,7 +50,7 @@ export async function readRequest(
   }
   return body.map((entry, index) => {
     try {
-      return readObject(entry, (exact as unknown[])[index]);
+      return readObject(entry, (exact as unknown[])[index], size / body.length);
     } catch (error) {
       if (error instanceof RequestError) return error;
       throw error;
@@ -58,13 +58,14 @@ export async function readRequest(
   });
 }
 
-function readObject(body: unknown, exact: unknown): GraphQLRequest {
+function readObject(body: unknown, exact: unknown, size?: number): GraphQLRequest {
   if (!isJsonObject(body)) throw badRequest('A request must be a JSON object.');
-  return toRequest(body, (exact as JsonObject).variables, false);
+  return toRequest(body, (exact as JsonObject).variables, false, size);
 }
 
 function readQueryString(url: string): GraphQLRequest {
-  const parameters = new URLSearchParams(url.includes('?') ? url.slice(url.indexOf('?')) : '');
+  const search = url.includes('?') ? url.slice(url.indexOf('?')) : '';
+  const parameters = new URLSearchParams(search);
   const variablesText = parameters.get('variables') || 'null';
   const variables = parseJson(variablesText, '"variables"');
   const fields = {
@@ -74,10 +75,15 @@ function readQueryString(url: string): GraphQLRequest {
     variables,
     extensions: parseJson(parameters.get('extensions') || 'null', '"extensions"'),
   };
-  return toRequest(fields, withExactNumbers(variablesText, variables), true);
+  return toRequest(fields, withExactNumbers(variablesText, variables), true, search.length);
 }
 
-function toRequest(fields: JsonObject, exactVariables: unknown, isReadOnly: boolean): GraphQLRequest {
+function toRequest(
+  fields: JsonObject,
+  exactVariables: unknown,
+  isReadOnly: boolean,
+  size: number | undefined,
+): GraphQLRequest {
   const query = fields.query ?? (namesDocument(fields) ? '' : undefined);
   const documentId = fields.documentId ?? fields.doc_id ?? undefined;
   const { operationName = null, variables = null, extensions = null } = fields;
@@ -97,6 +103,7 @@ function toRequest(fields: JsonObject, exactVariables: unknown, isReadOnly: bool
     variables: variables ?? {},
     exactVariables: (exactVariables ?? {}) as JsonObject,
     isReadOnly,
+    size,
   };
 }
 

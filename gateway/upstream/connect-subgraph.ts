@@ -79,6 +79,9 @@ export function connectSubgraph(
         isSetAside,
       })),
     }),
+    listen(listener) {
+      link.listener = listener;
+    },
     close() {
       link.deadlines.close();
       return link.balancer.close();

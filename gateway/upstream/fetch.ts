@@ -4,7 +4,7 @@ import { isServerFailure, isTransientError, isTransientStatus, neverConnected } 
 import type { Link } from './link.ts';
 import type { Receiver } from './receiver.ts';
 import { type HttpError, type HttpResponse, ResponseCollector, TOO_LARGE } from './response-collector.ts';
-import type { SubgraphRequest } from './subgraph.ts';
+import type { Ending, SubgraphRequest } from './subgraph.ts';
 
 /** One subgraph request, from the queue through its retries to the receivers that share it. */
 export class Fetch {
@@ -16,6 +16,8 @@ export class Fetch {
   readonly #headers: string[];
   readonly #sharedAs: string | undefined;
   #sentAt = 0;
+  /** Of the latest attempt. */
+  #attemptedAt = 0;
   #hasTurn = false;
   #isOver = false;
   #endpoint: Endpoint | undefined;
@@ -50,7 +52,9 @@ export class Fetch {
   leave(receiver: Receiver): boolean {
     if (this.#isOver) return false;
     this.receivers.splice(this.receivers.indexOf(receiver), 1);
-    if (this.receivers.length === 0) this.#end();
+    if (this.receivers.length > 0) return true;
+    this.#report('cancelled');
+    this.#end();
     return true;
   }
 
@@ -61,10 +65,12 @@ export class Fetch {
       balancer.setAside(this.#endpoint);
       if (balancer.isAllSetAside) breaker.fail();
     }
+    this.#report('timeout');
     this.#fail('timedOut', `No answer within ${settings.timeout} ms`);
   }
 
   onResponse(response: HttpResponse): void {
+    this.#report(response.status);
     this.#collector = undefined;
     if (!isServerFailure(response)) this.#noteSuccess();
     else if (this.#retryAfterFailure(isTransientStatus(response.status))) return;
@@ -73,6 +79,7 @@ export class Fetch {
   }
 
   onFailure(error: HttpError, status: number | undefined): void {
+    this.#report('failed');
     this.#collector = undefined;
     let fault: Fault = status ? 'brokenOff' : 'unreachable';
     if (error.code === TOO_LARGE) {
@@ -87,7 +94,7 @@ export class Fetch {
 
   #attempt(): void {
     const { kind, body, upload } = this.#request;
-    this.attempts++;
+    this.#attemptedAt = this.attempts++ === 0 ? this.#sentAt : performance.now();
     const endpoint = this.link.balancer.pick(kind === 'query', this.#endpoint);
     this.#endpoint = endpoint;
     this.#collector = new ResponseCollector(this, this.link.settings.answerSize);
@@ -95,6 +102,11 @@ export class Fetch {
       { method: 'POST', path: endpoint.path, headers: this.#headers, body: upload ? upload.stream : body },
       this.#collector,
     );
+  }
+
+  #report(ending: Ending): void {
+    if (this.#collector)
+      this.link.listener?.onExchange(ending, this.#attemptedAt, this.#request.body, this.#collector.size);
   }
 
   #noteSuccess(): void {

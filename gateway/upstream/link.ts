@@ -5,6 +5,7 @@ import { Deadlines } from './deadlines.ts';
 import type { Fetch } from './fetch.ts';
 import { compileResponseHeaders } from './response-headers.ts';
 import { RetryBudget } from './retry-budget.ts';
+import type { SubgraphListener } from './subgraph.ts';
 import type { SubgraphSettings } from './subgraph-settings.ts';
 import { Turns } from './turns.ts';
 
@@ -21,6 +22,7 @@ export interface Link {
   /** The queries in flight that others may join, by their headers and body. */
   shared: Map<string, Fetch>;
   copyHeaders: ReturnType<typeof compileResponseHeaders>;
+  listener: SubgraphListener | undefined;
 }
 
 export function createLink(name: string, settings: SubgraphSettings, parentLogger: Logger): Link {
@@ -37,5 +39,6 @@ export function createLink(name: string, settings: SubgraphSettings, parentLogge
     turns: new Turns(settings.concurrentRequests, settings.queueLength),
     shared: new Map(),
     copyHeaders: compileResponseHeaders(settings.responseHeaders),
+    listener: undefined,
   };
 }

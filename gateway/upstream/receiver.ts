@@ -52,6 +52,7 @@ export class Receiver {
 
   #finish(answer: SubgraphAnswer): void {
     if (this.#onCancel) this.#caller.cancellation?.remove(this.#onCancel);
+    if (answer.errors.length > 0) this.#link.listener?.onErrors(answer.errors);
     this.#done(answer);
   }
 }

@@ -37,6 +37,11 @@ export class ResponseCollector implements Dispatcher.DispatchHandler {
     this.#limit = limit;
   }
 
+  /** The bytes of the body so far, as they came. */
+  get size(): number {
+    return this.#size;
+  }
+
   /** Ends the request. The listener hears no more. */
   abandon(): void {
     this.#listener = undefined;

@@ -11,6 +11,18 @@ export interface Subgraph {
   send(request: SubgraphRequest, caller: Caller, done: (answer: SubgraphAnswer) => void): void;
   /** Absent where Weft does not make the requests itself. */
   state?(): SubgraphState;
+  /** Takes the place of any listener before it. Absent where `state` is. */
+  listen?(listener: SubgraphListener): void;
+}
+
+/** An HTTP status, or why there is no whole response. */
+export type Ending = number | 'timeout' | 'failed' | 'cancelled';
+
+export interface SubgraphListener {
+  /** Once for each HTTP request: a retry is another, and callers that share one make one. */
+  onExchange(ending: Ending, startedAt: number, body: string, receivedBytes: number): void;
+  /** Once for each caller whose answer has errors. */
+  onErrors(errors: readonly SubgraphError[]): void;
 }
 
 export type Subgraphs = Pick<ReadonlyMap<string, Subgraph>, 'get'>;

@@ -4,6 +4,7 @@ import type { GatewayConfig } from '../config/gateway-config.ts';
 import type { Gateway } from '../create-gateway.ts';
 import { CHARGE_TOPIC, type ChargeOrder } from '../quota/counters.ts';
 import { MemoryCounters } from '../quota/memory-counters.ts';
+import { LEDGER_TOPIC, ownLedger } from '../telemetry/metrics/reach-ledger.ts';
 import type { Handlers } from './channel.ts';
 import { forkWorker, type GatewayWorker, WorkerLost } from './fork-worker.ts';
 import { GATHER_TOPIC, gatherFigures } from './gather.ts';
@@ -25,6 +26,7 @@ export async function startWorkers(
   const counters = new MemoryCounters();
   const handlers: Handlers = new Map([[CHARGE_TOPIC, (order: ChargeOrder) => counters.charge(order)]]);
   handlers.set(CACHE_TOPIC, storeForWorkers());
+  handlers.set(LEDGER_TOPIC, ownLedger());
   handlers.set(GATHER_TOPIC, (topic: string) =>
     gatherFigures(
       topic,
