@@ -1,4 +1,4 @@
-// Installs Weft outside the checkout, as its users do. It needs Git and the npm registry.
+// Installs Weft outside the checkout, as its users do. It needs Git, Chromium and the npm registry.
 import { once } from 'node:events';
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -11,6 +11,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { freePort } from '../scripts/free-port.ts';
 import { waitUntilServing } from '../scripts/wait-until-serving.ts';
 import { checkout, postQuery, runIn, scratchFolder, startJob } from './support/child-process.ts';
+import { openPage, resultOf, runOperation, signIn } from './support/console-page.ts';
 
 const manifest = JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8'));
 const oldestGraphql = manifest.peerDependencies.graphql.replace('^', '');
@@ -128,12 +129,22 @@ test.each(Object.keys(sources))('installed from %s', { timeout: 600_000 }, async
   const weft = join(app, 'node_modules/.bin/weft');
   await runIn(app, [weft, 'compose', '--output', 'supergraph.graphql']);
   const port = await freePort();
-  const gateway = startJob([weft, 'serve', '--supergraph', 'supergraph.graphql', '--port', `${port}`], {
-    cwd: app,
-  });
+  const adminPort = await freePort();
+  const token = 'an-admin-token-for-tests';
+  writeFileSync(join(app, 'gateway.yaml'), `admin: { token: ${token} }`);
+  const flags = `--supergraph supergraph.graphql --config gateway.yaml --port ${port} --admin-port ${adminPort}`;
+  const gateway = startJob([weft, 'serve', ...flags.split(' ')], { cwd: app });
   const url = `http://127.0.0.1:${port}/graphql`;
   await waitUntilServing(url, gateway.child).catch(() => expect.fail(gateway.output()));
   expect(await postQuery(url, QUERY)).toEqual(ANSWER);
+
+  const { page } = await openPage(`http://127.0.0.1:${adminPort}/console/`);
+  await signIn(page, token);
+  await runOperation(page, QUERY);
+  await page.getByText('2 fetches from 2 subgraphs').waitFor();
+  expect(await resultOf(page)).toEqual(ANSWER);
+  const notices = join(installed, 'dist/gateway/console/public/third-party-notices.txt');
+  expect(readFileSync(notices, 'utf8')).toMatch(/^graphiql .*\(MIT\)\n\nMIT License/m);
 
   writeFileSync(join(app, 'main.ts'), APPLICATION);
   const tsc = join(checkout, 'node_modules/.bin/tsc');

@@ -44,7 +44,7 @@ export async function startRegistry(...args: string[]) {
           resolve({ code: error?.code ?? 0, stdout, stderr }),
         );
       });
-    return { call, publish, weft };
+    return { url, call, publish, weft };
   }
 
   function stop(signal: NodeJS.Signals = 'SIGTERM') {

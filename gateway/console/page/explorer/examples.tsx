@@ -1,0 +1,41 @@
+import { DropdownMenu, useEditorContext, useExecutionContext } from '@graphiql/react';
+import { type ReactNode, useEffect, useRef } from 'react';
+import type { GraphView } from '../../api.ts';
+
+/** A menu that opens each example in a tab of its own. */
+export function Examples({ examples }: Pick<GraphView, 'examples'>): ReactNode {
+  const { tabs, addTab, changeTab, queryEditor } = useEditorContext({ nonNull: true });
+  const { stop } = useExecutionContext({ nonNull: true });
+  // GraphiQL can only add an empty tab, so the text waits until that is there.
+  const waiting = useRef<{ document: string; tabCount: number }>(null);
+  useEffect(() => {
+    if (waiting.current?.tabCount !== tabs.length) return;
+    queryEditor?.setValue(waiting.current.document);
+    waiting.current = null;
+  }, [tabs.length, queryEditor]);
+
+  function open(document: string): void {
+    stop();
+    const index = tabs.findIndex(({ query }) => query === document);
+    if (index >= 0) {
+      changeTab(index);
+    } else {
+      waiting.current = { document, tabCount: tabs.length + 1 };
+      addTab();
+    }
+  }
+
+  if (examples.length === 0) return null;
+  return (
+    <DropdownMenu>
+      <DropdownMenu.Button className="examples">Examples</DropdownMenu.Button>
+      <DropdownMenu.Content align="end">
+        {examples.map(({ name, document }) => (
+          <DropdownMenu.Item key={name + document} onSelect={() => open(document)}>
+            {name}
+          </DropdownMenu.Item>
+        ))}
+      </DropdownMenu.Content>
+    </DropdownMenu>
+  );
+}

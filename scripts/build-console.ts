@@ -1,0 +1,44 @@
+// Bundles the console's page into the flat folder that the gateway serves.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+
+const PAGE = 'gateway/console/page';
+const OUTPUT = 'dist/gateway/console/public';
+const NOTICES = 'third-party-notices.txt';
+
+const { metafile } = await build({
+  entryPoints: [
+    { in: `${PAGE}/main.tsx`, out: 'console' },
+    `${PAGE}/console.css`,
+    `${PAGE}/index.html`,
+    `${PAGE}/icon.svg`,
+  ],
+  outdir: OUTPUT,
+  entryNames: '[name]',
+  loader: { '.html': 'copy', '.svg': 'copy' },
+  bundle: true,
+  minify: true,
+  format: 'esm',
+  target: 'es2023',
+  legalComments: 'none',
+  banner: { js: `/* Licences: see ${NOTICES} */` },
+  metafile: true,
+});
+
+const bundled = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
+const packages = new Set(
+  bundled.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
+);
+const fonts = "GraphiQL's style sheet embeds the fonts Roboto and Fira Code, under their own licences.";
+writeFileSync(
+  join(OUTPUT, NOTICES),
+  [fonts, ...[...packages].sort().map(noticeOf)].join(`\n\n${'-'.repeat(80)}\n\n`),
+);
+
+function noticeOf(folder: string): string {
+  const read = (file: string): string => readFileSync(join(folder, file), 'utf8').trim();
+  const { name, version, license } = JSON.parse(read('package.json'));
+  const texts = readdirSync(folder).filter((file) => /^(licen[cs]e|notice|copying)/i.test(file));
+  return [`${name} ${version} (${license})`, ...texts.map(read)].join('\n\n');
+}
