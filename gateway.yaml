@@ -17,3 +17,6 @@ cache:
 redis:
   # Without it, the cache is in the gateway's memory.
   url: ${env.REDIS_URL:-}
+
+console:
+  examples: [services/examples.graphql]

@@ -70,6 +70,7 @@ test('the shop: a waterfall across four subgraphs, its examples and its graph', 
   await runExample('AddReview', { Authorization: `Bearer ${token}` });
   await eventually(() => resultOf(page)).toHaveProperty('data.addReview.id');
   const { id } = (await resultOf(page)).data.addReview;
+  expect(await page.evaluate(() => JSON.stringify(localStorage))).not.toContain(token);
 
   await runExample('NewReviews');
   await plan.getByText('Listening · 0 events').waitFor();

@@ -6,7 +6,7 @@ export const Subgraphs = createContext<SubgraphView[]>([]);
 /** Gives each subgraph one colour in all views. Steps of the golden angle keep neighbours apart. */
 export function useSubgraphColor(): (name: string) => string {
   const subgraphs = use(Subgraphs);
-  return (name) => `oklch(0.68 0.14 ${255 + 137.5 * subgraphs.findIndex((each) => each.name === name)})`;
+  return (name) => `oklch(0.68 0.14 ${290 + 137.5 * subgraphs.findIndex((each) => each.name === name)})`;
 }
 
 export function SubgraphName({ name }: { name: string }): ReactNode {

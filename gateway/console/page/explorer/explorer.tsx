@@ -15,6 +15,7 @@ import type { Theme } from '../use-theme.ts';
 import { createFetcher, type Run } from './create-fetcher.ts';
 import { Examples } from './examples.tsx';
 import { RunReport } from './run-report.tsx';
+import { storage } from './storage.ts';
 
 const FIRST_QUERY = '# Write an operation. Ctrl-Space completes a name, and Ctrl-Enter runs it.\n\n';
 
@@ -33,6 +34,7 @@ export function Explorer({ graph, theme }: { graph: GraphView; theme: Theme }): 
       <GraphiQL
         fetcher={fetcher}
         schema={schema}
+        storage={storage}
         forcedTheme={theme}
         defaultQuery={graph.examples[0]?.document ?? FIRST_QUERY}
       >

@@ -14,7 +14,7 @@ export function FieldOwners({ types }: { types: TypeView[] }): ReactNode {
   const found = types
     .map((type) => ({ ...type, fields: type.fields.filter((field) => matches(type, field)) }))
     .filter(({ fields }) => fields.length > 0)
-    .sort((a, b) => Number(b.keys.length > 0) - Number(a.keys.length > 0));
+    .sort((a, b) => b.keys.length - a.keys.length);
   return (
     <section className="card fields">
       <header>

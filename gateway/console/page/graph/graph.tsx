@@ -9,6 +9,7 @@ const TONES = { up: 'good', degraded: 'warn', down: 'bad' };
 
 export function Graph({ graph: { subgraphs, types } }: { graph: GraphView }): ReactNode {
   const up = subgraphs.filter(({ health }) => health === 'up');
+  const unwell = subgraphs.filter(({ health }) => health !== 'up');
   return (
     <>
       <header>
@@ -18,7 +19,7 @@ export function Graph({ graph: { subgraphs, types } }: { graph: GraphView }): Re
         </span>
       </header>
       <ul className="tiles" aria-label="Subgraphs">
-        {subgraphs.map((subgraph) => (
+        {[...unwell, ...up].map((subgraph) => (
           <Subgraph key={subgraph.name} {...subgraph} />
         ))}
       </ul>

@@ -34,8 +34,7 @@ export function Traffic(): ReactNode {
         <h1>Traffic</h1>
         <span className="muted">
           Since {formatTime(data.since)}
-          {data.uncounted > 0 &&
-            ` · The table is full: ${formatCount(data.uncounted, 'request')} not counted`}
+          {data.uncounted > 0 && ` · The table is full: ${formatCount(data.uncounted, 'request')} left out`}
         </span>
         <select aria-label="Client" value={client} onChange={({ target }) => setClient(target.value)}>
           <option value="">All clients</option>
