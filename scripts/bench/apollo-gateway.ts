@@ -1,6 +1,5 @@
-// Stock @apollo/gateway on Apollo Server. Usage: node apollo-gateway.js SUPERGRAPH_FILE PORT
+// The `ApolloGateway` of a package, on Apollo Server. Usage: node apollo-gateway.js PACKAGE SUPERGRAPH_FILE PORT
 import { readFileSync } from 'node:fs';
-import { ApolloGateway } from '@apollo/gateway';
 import { ApolloServer } from '@apollo/server';
 import {
   ApolloServerPluginLandingPageDisabled,
@@ -12,13 +11,17 @@ import { startStandaloneServer } from '@apollo/server/standalone';
 // Without this, the constructor probes cloud metadata addresses and reports to its vendor.
 process.env.APOLLO_TELEMETRY_DISABLED = '1';
 
-const [supergraphFile = '', port] = process.argv.slice(2);
+const [gatewayPackage = '', supergraphFile = '', port] = process.argv.slice(2);
+const { ApolloGateway }: typeof import('@apollo/gateway') = await import(gatewayPackage);
 const server = new ApolloServer({
   gateway: new ApolloGateway({ supergraphSdl: readFileSync(supergraphFile, 'utf8') }),
+  stopOnTerminationSignals: false,
   plugins: [
     ApolloServerPluginLandingPageDisabled(),
     ApolloServerPluginSchemaReportingDisabled(),
     ApolloServerPluginUsageReportingDisabled(),
   ],
 });
+// Dying of the signal would write no profile.
+process.once('SIGTERM', () => process.exit());
 await startStandaloneServer(server, { listen: { host: '127.0.0.1', port: Number(port) } });

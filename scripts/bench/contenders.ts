@@ -1,37 +1,16 @@
-import { fileURLToPath } from 'node:url';
-
-export interface Launch {
-  supergraphFile: string;
-  port: number;
-  /** Where to write CPU profiles, if they are wanted. */
-  profileFolder?: string;
-}
-
-/** A gateway to measure. Its command must be the one process that answers at 127.0.0.1:PORT/graphql. */
-export interface Contender {
-  name: string;
-  command(launch: Launch): string[];
-}
-
-const compiled = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+import type { Contender } from './contender.ts';
+import { setUpGuarded } from './set-up-guarded.ts';
+import { setUpGrafbase, setUpHive } from './set-up-peers.ts';
+import { setUpApolloServer, setUpWeft } from './set-up-weft.ts';
 
 export const contenders: Contender[] = [
-  {
-    name: 'weft',
-    command: ({ supergraphFile, port, profileFolder }) => [
-      process.execPath,
-      ...(profileFolder ? ['--cpu-prof', `--cpu-prof-dir=${profileFolder}`] : []),
-      compiled('../../gateway/cli/main.js'),
-      ...['serve', '--supergraph', supergraphFile, '--port', String(port)],
-    ],
-  },
+  { name: 'weft', setUp: setUpWeft },
   {
     name: 'apollo',
-    command: ({ supergraphFile, port }) => [
-      process.execPath,
-      compiled('./apollo-gateway.js'),
-      supergraphFile,
-      String(port),
-    ],
+    setUp: (stage) => setUpApolloServer({ ...stage, profileFolder: undefined }, '@apollo/gateway'),
   },
+  { name: 'hive', isPeer: true, setUp: setUpHive },
+  { name: 'grafbase', isPeer: true, setUp: setUpGrafbase },
+  { name: 'weft-guarded', isExtra: true, setUp: setUpGuarded },
+  { name: 'drop-in', isExtra: true, setUp: (stage) => setUpApolloServer(stage, 'weft-gateway/apollo') },
 ];

@@ -2,27 +2,29 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { freePort } from '../free-port.ts';
 import { waitUntilServing } from '../wait-until-serving.ts';
-import type { Contender, Launch } from './contenders.ts';
-import { cpuMicroseconds } from './machine.ts';
+import type { Setup } from './contender.ts';
+import type { Target } from './load.ts';
+import { readUsage, type Usage } from './read-usage.ts';
 
-export interface RunningGateway {
-  name: string;
-  origin: string;
-  cpuMicroseconds(): number;
+export interface RunningGateway extends Target {
+  usage(): Usage;
   stop(): Promise<void>;
 }
 
 export async function launchContender(
-  { name, command }: Contender,
-  launch: Omit<Launch, 'port'>,
-  prefix: string[],
+  name: string,
+  { command, tokens, verify }: Setup,
+  folder: string,
+  prefix: string[] = [],
 ): Promise<RunningGateway> {
   const port = await freePort();
-  const [program = '', ...args] = [...prefix, ...command({ ...launch, port })];
+  const [program = '', ...args] = [...prefix, ...command(port)];
   const child = spawn(program, args, {
-    // Nothing else is inherited: a vendor's key in the user's shell must not turn reporting on.
+    cwd: folder,
+    // Nothing else is inherited: a vendor's key in the user's shell or home must not turn reporting on.
     env: {
       PATH: process.env.PATH,
+      HOME: folder,
       NODE_ENV: 'production',
       DO_NOT_TRACK: '1',
       APOLLO_TELEMETRY_DISABLED: '1',
@@ -34,10 +36,12 @@ export async function launchContender(
   const exited = once(child, 'exit');
   const origin = `http://127.0.0.1:${port}`;
   await waitUntilServing(`${origin}/graphql`, child);
+  await verify?.(origin);
   return {
     name,
     origin,
-    cpuMicroseconds: () => cpuMicroseconds(child.pid as number),
+    tokens,
+    usage: () => readUsage(child.pid as number),
     async stop() {
       child.kill('SIGTERM');
       await exited;

@@ -1,5 +1,6 @@
+import { connect } from 'node:net';
 import { isDeepStrictEqual } from 'node:util';
-import { Client } from 'undici';
+import { readMessages } from './read-messages.ts';
 import type { Workload } from './workloads.ts';
 
 export const CONNECTIONS = 32;
@@ -8,12 +9,16 @@ const REQUEST_TIMEOUT_MS = 30_000;
 export interface Target {
   name: string;
   origin: string;
+  /** Bearer tokens, which requests carry in turn. */
+  tokens?: string[];
 }
 
 /** A request, and the answer on which all gateways agreed. */
 export interface Exchange {
   request: string;
   answer: Buffer;
+  /** The same answer in each gateway's own bytes, so that checking it under load needs no parsing. */
+  spellings: Map<Target, Buffer>;
 }
 
 /** Asks every gateway for every page. Rejects on an error answer or on any disagreement. */
@@ -29,9 +34,10 @@ export async function agreeOnAnswers(
         const answer = await ask(request);
         const { data, errors } = JSON.parse(answer.toString());
         if (errors || !data) throw new Error(`${target.name} failed on ${name}: ${excerpt(answer)}`);
-        const first = exchanges[page];
-        if (!first) exchanges.push({ request, answer });
-        else if (!isSameJson(first.answer, answer)) {
+        const exchange = exchanges[page] ?? { request, answer, spellings: new Map() };
+        exchanges[page] = exchange;
+        exchange.spellings.set(target, answer);
+        if (!isSameJson(exchange.answer, answer)) {
           throw new Error(`${target.name} and ${targets[0]?.name} disagree on ${name}, page ${page}.`);
         }
       }
@@ -51,7 +57,7 @@ export async function applyLoad(target: Target, exchanges: Exchange[], seconds: 
       const sent = performance.now();
       const answer = await ask(exchange.request);
       latencies.push(performance.now() - sent);
-      if (!isSameJson(exchange.answer, answer)) {
+      if (!isSameJson(exchange.spellings.get(target) ?? exchange.answer, answer)) {
         throw new Error(`${target.name} gave a wrong answer under load: ${excerpt(answer)}`);
       }
       queue.push(exchange);
@@ -67,28 +73,40 @@ export async function applyLoad(target: Target, exchanges: Exchange[], seconds: 
 
 type Ask = (request: string) => Promise<Buffer>;
 
-async function withConnection(target: Target, use: (ask: Ask) => Promise<void>): Promise<void> {
-  const client = new Client(target.origin, {
-    headersTimeout: REQUEST_TIMEOUT_MS,
-    bodyTimeout: REQUEST_TIMEOUT_MS,
+let requestsSent = 0;
+
+async function withConnection(
+  { name, origin, tokens }: Target,
+  use: (ask: Ask) => Promise<void>,
+): Promise<void> {
+  const { host, hostname, port } = new URL(origin);
+  const socket = connect({ host: hostname, port: Number(port), noDelay: true, timeout: REQUEST_TIMEOUT_MS });
+  const start = `POST /graphql HTTP/1.1\r\nhost: ${host}\r\ncontent-type: application/json\r\n`;
+  let waiting: { resolve(answer: Buffer): void; reject(error: Error): void } | undefined;
+  const fail = (problem: string): void => waiting?.reject(new Error(`${name} ${problem}`));
+  socket.on('timeout', () => fail(`did not answer within ${REQUEST_TIMEOUT_MS / 1000} s.`));
+  socket.on('error', ({ message }) => fail(`could not be asked: ${message}`));
+  socket.on('close', () => fail('closed a connection.'));
+  readMessages(socket, (head, answer) => {
+    if (head.startsWith('HTTP/1.1 200')) waiting?.resolve(answer);
+    else fail(`answered with status ${head.split(' ')[1]}: ${excerpt(answer)}`);
   });
-  const headers = { 'content-type': 'application/json' };
   try {
-    await use(async (body) => {
-      const response = await client.request({ path: '/graphql', method: 'POST', headers, body });
-      const answer = Buffer.from(await response.body.arrayBuffer());
-      if (response.statusCode === 200) return answer;
-      throw new Error(`${target.name} answered with status ${response.statusCode}: ${excerpt(answer)}`);
-    });
+    await use(
+      (body) =>
+        new Promise((resolve, reject) => {
+          waiting = { resolve, reject };
+          const token = tokens ? `authorization: Bearer ${tokens[requestsSent++ % tokens.length]}\r\n` : '';
+          socket.write(`${start}${token}content-length: ${Buffer.byteLength(body)}\r\n\r\n${body}`);
+        }),
+    );
   } finally {
-    await client.destroy();
+    socket.destroy();
   }
 }
 
-/** Parsing is the slow way, so it is kept for answers that differ by more than a final newline. */
 function isSameJson(a: Buffer, b: Buffer): boolean {
-  const trim = (json: Buffer): Buffer => json.subarray(0, json.lastIndexOf('}') + 1);
-  return trim(a).equals(trim(b)) || isDeepStrictEqual(JSON.parse(a.toString()), JSON.parse(b.toString()));
+  return a.equals(b) || isDeepStrictEqual(JSON.parse(a.toString()), JSON.parse(b.toString()));
 }
 
 function excerpt(answer: Buffer): string {

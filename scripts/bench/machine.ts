@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 
@@ -11,7 +11,6 @@ const LOOPBACK_ONLY = [
   'PATH=$PATH:/usr/sbin:/sbin; ip link set lo up && exec "$@"',
   'sh',
 ];
-const MICROSECONDS_PER_TICK = 10_000;
 
 function succeeds([program = '', ...args]: string[]): boolean {
   return spawnSync(program, args, { stdio: 'ignore' }).status === 0;
@@ -39,18 +38,4 @@ export function reserveCore(): string[] | undefined {
   const reserved = cores.pop();
   const moved = cores.length > 0 && succeeds(['taskset', '-acp', cores.join(','), String(process.pid)]);
   return moved ? ['taskset', '-c', String(reserved)] : undefined;
-}
-
-/** User and system time of all of a process's threads, so garbage collection and compilation count. */
-export function cpuMicroseconds(pid: number): number {
-  if (process.platform === 'linux') {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
-    const [user, system] = stat
-      .slice(stat.lastIndexOf(')') + 2)
-      .split(' ')
-      .slice(11, 13);
-    return (Number(user) + Number(system)) * MICROSECONDS_PER_TICK;
-  }
-  const clock = execFileSync('ps', ['-o', 'time=', '-p', String(pid)], { encoding: 'utf8' });
-  return clock.split(':').reduce((seconds, part) => seconds * 60 + Number(part), 0) * 1e6;
 }

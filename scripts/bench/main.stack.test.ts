@@ -1,12 +1,27 @@
-import { readdirSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { checkout, runIn, scratchFolder } from '../../tests/support/child-process.ts';
 
-test('the benchmark runs both gateways to a report and a profile', { timeout: 180_000 }, async () => {
-  const profiles = scratchFolder();
-  const flags = '--workloads page --rounds 1 --duration 1 --warm-up 1 --profile'.split(' ');
-  const report = await runIn(checkout, ['node', 'dist/scripts/bench/main.js', ...flags, profiles]);
-  expect(report).toMatch(/^\| page +\| [\d,]+ +\| weft +\| [\d,]+ /m);
-  expect(report).toMatch(/^\| page +\| [\d,]+ +\| apollo +\| [\d,]+ /m);
-  expect(readdirSync(profiles)).toContainEqual(expect.stringMatching(/\.cpuprofile$/));
+const MAIN = 'dist/scripts/bench/main.js';
+
+test('the benchmark runs to a report, a chart and a profile', { timeout: 180_000 }, async () => {
+  const folder = scratchFolder();
+  const chart = join(folder, 'cpu.svg');
+  const gateways = ['weft', 'apollo', 'weft-guarded', 'drop-in'];
+  const flags = `--gateways ${gateways} --workloads page --rounds 1 --duration 1 --warm-up 1`.split(' ');
+  const report = await runIn(checkout, ['node', MAIN, ...flags, '--profile', folder, '--chart', chart]);
+  for (const name of gateways) {
+    expect(report).toMatch(new RegExp(`^\\| page +\\| [\\d,]+ +\\| ${name} +\\| [\\d,]+ `, 'm'));
+    expect(readFileSync(chart, 'utf8')).toContain(`>${name}<`);
+  }
+  expect(readdirSync(folder)).toContainEqual(expect.stringMatching(/\.cpuprofile$/));
+});
+
+test('with no way to make a network namespace, the peers are refused', () => {
+  const options = { cwd: checkout, env: { PATH: scratchFolder() }, encoding: 'utf8' };
+  const { status, stderr } = spawnSync(process.execPath, [MAIN], options);
+  expect(stderr).toMatch(/^Refusing to run hive and grafbase without a network namespace/);
+  expect(status).toBe(1);
 });

@@ -1,5 +1,7 @@
+import { resolve } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { type Contender, contenders } from './contenders.ts';
+import type { Contender } from './contender.ts';
+import { contenders } from './contenders.ts';
 import { type Workload, workloads } from './workloads.ts';
 
 export interface BenchOptions {
@@ -9,32 +11,43 @@ export interface BenchOptions {
   duration: number;
   warmUp: number;
   profile?: string;
+  chart?: string;
 }
 
 export function parseOptions(): BenchOptions {
   return new Command('npm run bench --')
     .description('Measures the CPU time that each gateway spends on a request.')
-    .addOption(choice('--gateways <names>', contenders))
+    .addOption(
+      choice(
+        '--gateways <names>',
+        contenders,
+        contenders.filter(({ isExtra }) => !isExtra),
+      ),
+    )
     .addOption(choice('--workloads <names>', workloads))
     .option('--rounds <count>', 'measurements of each gateway on each workload', wholeNumberUpTo(25), 3)
     .option('--duration <seconds>', 'length of a measurement', wholeNumberUpTo(120), 5)
     .option('--warm-up <seconds>', 'load before the first measurement', wholeNumberUpTo(120), 5)
-    .option('--profile <folder>', 'write CPU profiles of Weft there, one for each thread')
+    .option('--profile <folder>', 'write CPU profiles of Weft there, one for each thread', (path) =>
+      resolve(path),
+    )
+    .option('--chart <file>', 'write an SVG chart of CPU per request there')
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
     .parse()
     .opts<BenchOptions>();
 }
 
-function choice<Item extends { name: string }>(flags: string, items: Item[]): Option {
-  const names = items.map(({ name }) => name).join(',');
+function choice<Item extends { name: string }>(flags: string, items: Item[], defaults = items): Option {
+  const namesOf = (list: Item[]): string => list.map(({ name }) => name).join(',');
+  const names = namesOf(items);
   const find = (name: string): Item => {
     const item = items.find((candidate) => candidate.name === name.trim());
     if (!item) throw new InvalidArgumentError(`Choose from ${names}.`);
     return item;
   };
-  return new Option(flags, 'separated by commas')
-    .default(items, names)
-    .argParser((list) => list.split(',').map(find));
+  return new Option(flags, `any of ${names}`)
+    .default(defaults, namesOf(defaults))
+    .argParser((list) => [...new Set(list.split(',').map(find))]);
 }
 
 function wholeNumberUpTo(max: number): (text: string) => number {

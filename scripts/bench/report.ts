@@ -1,6 +1,7 @@
 export interface Round {
   cpuPerRequest: number;
   requestsPerSecond: number;
+  p50: number;
   p99: number;
   callsPerRequest: number;
 }
@@ -10,6 +11,8 @@ export interface Result {
   answerBytes: number;
   gateway: string;
   rounds: Round[];
+  /** After the workload's last round. */
+  residentBytes: number;
 }
 
 const HEADINGS = [
@@ -18,10 +21,12 @@ const HEADINGS = [
   'Gateway',
   'CPU µs/request',
   'Range',
-  'Relative',
+  'Core busy',
   'Requests/s',
+  'p50 ms',
   'p99 ms',
   'Subgraph calls',
+  'Memory, MB',
 ];
 
 export function percentile(values: number[], fraction: number): number {
@@ -32,27 +37,52 @@ export function percentile(values: number[], fraction: number): number {
   return below + (above - below) * (position % 1);
 }
 
-/** A Markdown table of medians. "Relative" is CPU per request over that of the workload's first gateway. */
+/** Markdown tables: the medians, and how the first gateway's CPU per request compares with the others'. */
 export function report(results: Result[]): string {
-  const rows = results.map((result) => {
-    const first = results.find(({ workload }) => workload === result.workload) ?? result;
-    const cpu = result.rounds.map((round) => round.cpuPerRequest);
-    return [
-      result.workload,
-      format(result.answerBytes),
-      result.gateway,
-      format(median(result, 'cpuPerRequest')),
-      `${format(Math.min(...cpu))}–${format(Math.max(...cpu))}`,
-      `${format(median(result, 'cpuPerRequest') / median(first, 'cpuPerRequest'), 1)}×`,
-      format(median(result, 'requestsPerSecond')),
-      format(median(result, 'p99'), 1),
-      format(median(result, 'callsPerRequest'), 1),
-    ];
-  });
-  const widths = HEADINGS.map((heading, column) =>
+  const medians = table(HEADINGS, results.map(toRow));
+  const groups = groupByWorkload(results);
+  const [first, ...others] = groups[0] ?? [];
+  if (!first || others.length === 0) return medians;
+  const ratios = others.map(({ gateway }, index) => [
+    gateway,
+    ...groups.map((group) => format(cpuOf(group[index + 1] as Result) / cpuOf(group[0] as Result), 2)),
+  ]);
+  const workloads = groups.map(([result]) => result?.workload ?? '');
+  return `${medians}\n\n${table([`${first.gateway}: times less CPU than`, ...workloads], ratios)}`;
+}
+
+export function groupByWorkload(results: Result[]): Result[][] {
+  const names = new Set(results.map(({ workload }) => workload));
+  return [...names].map((name) => results.filter(({ workload }) => workload === name));
+}
+
+export function cpuOf(result: Result): number {
+  return median(result, 'cpuPerRequest');
+}
+
+function toRow(result: Result): string[] {
+  const cpu = result.rounds.map((round) => round.cpuPerRequest);
+  const busy = result.rounds.map((round) => (round.cpuPerRequest * round.requestsPerSecond) / 1e6);
+  return [
+    result.workload,
+    format(result.answerBytes),
+    result.gateway,
+    format(cpuOf(result)),
+    `${format(Math.min(...cpu))}–${format(Math.max(...cpu))}`,
+    `${format(percentile(busy, 0.5) * 100)}%`,
+    format(median(result, 'requestsPerSecond')),
+    format(median(result, 'p50'), 1),
+    format(median(result, 'p99'), 1),
+    format(median(result, 'callsPerRequest'), 1),
+    format(result.residentBytes / 1e6),
+  ];
+}
+
+function table(headings: string[], rows: string[][]): string {
+  const widths = headings.map((heading, column) =>
     Math.max(heading.length, ...rows.map((row) => row[column]?.length ?? 0)),
   );
-  return [HEADINGS, widths.map((width) => '-'.repeat(width)), ...rows]
+  return [headings, widths.map((width) => '-'.repeat(width)), ...rows]
     .map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join(' | ')} |`)
     .join('\n');
 }
@@ -64,6 +94,6 @@ function median({ rounds }: Result, figure: keyof Round): number {
   );
 }
 
-function format(value: number, digits = 0): string {
+export function format(value: number, digits = 0): string {
   return value.toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits });
 }

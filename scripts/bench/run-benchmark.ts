@@ -1,6 +1,7 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { drawChart } from './draw-chart.ts';
 import { launchContender, type RunningGateway } from './launch-contender.ts';
 import { agreeOnAnswers, applyLoad, CONNECTIONS, type Exchange } from './load.ts';
 import { reserveCore } from './machine.ts';
@@ -15,18 +16,21 @@ interface Bench {
   gateways: RunningGateway[];
 }
 
-/** Gives the report; progress goes to stderr. */
-export async function runBenchmark(options: BenchOptions): Promise<string> {
+/** Prints the report; progress goes to stderr. */
+export async function runBenchmark(options: BenchOptions): Promise<void> {
   const pin = reserveCore();
   const folder = mkdtempSync(join(tmpdir(), 'weft-bench-'));
   process.once('exit', () => rmSync(folder, { recursive: true }));
-  const launch = { supergraphFile: join(folder, 'supergraph.graphql'), profileFolder: options.profile };
+  const supergraphFile = join(folder, 'supergraph.graphql');
   const bench: Bench = { options, subgraphs: await serveSubgraphs(), gateways: [] };
   const results: Result[] = [];
   try {
-    writeFileSync(launch.supergraphFile, bench.subgraphs.supergraph);
-    for (const contender of options.gateways) {
-      bench.gateways.push(await launchContender(contender, launch, pin ?? []));
+    const { subgraphs } = bench;
+    writeFileSync(supergraphFile, subgraphs.supergraph);
+    for (const { name, setUp } of options.gateways) {
+      const stage = { subgraphs, supergraphFile, folder: join(folder, name), profileFolder: options.profile };
+      mkdirSync(stage.folder);
+      bench.gateways.push(await launchContender(name, await setUp(stage), stage.folder, pin));
     }
     for (const workload of options.workloads) results.push(...(await runWorkload(bench, workload)));
   } finally {
@@ -39,7 +43,8 @@ export async function runBenchmark(options: BenchOptions): Promise<string> {
     `${CONNECTIONS} connections`,
     `medians of ${options.rounds} × ${options.duration} s after ${options.warmUp} s of warm-up`,
   ];
-  return `${report(results)}\n\n${method.join('; ')}.`;
+  console.log(`${report(results)}\n\n${method.join('; ')}.`);
+  if (options.chart) writeFileSync(options.chart, drawChart(results));
 }
 
 async function runWorkload(bench: Bench, workload: Workload): Promise<Result[]> {
@@ -48,26 +53,31 @@ async function runWorkload(bench: Bench, workload: Workload): Promise<Result[]> 
   const exchanges = await agreeOnAnswers(gateways, workload);
   for (const gateway of gateways) await applyLoad(gateway, exchanges, options.warmUp);
 
-  const turns = gateways.map((gateway) => ({ gateway, rounds: [] as Round[] }));
+  const turns = gateways.map((gateway) => ({ gateway, rounds: [] as Round[], residentBytes: 0 }));
   for (let round = 1; round <= options.rounds; round++) {
     // The order alternates, so a machine that drifts favours nobody.
-    for (const { gateway, rounds } of round % 2 ? turns : turns.toReversed()) {
+    for (const turn of round % 2 ? turns : turns.toReversed()) {
+      const { gateway, rounds } = turn;
+      const ownBefore = process.cpuUsage();
       const measured = await measure(bench, gateway, exchanges);
       rounds.push(measured);
-      console.error(
-        `${workload.name}: round ${round}, ${gateway.name}: ${Math.round(measured.cpuPerRequest)} µs`,
-      );
+      turn.residentBytes = gateway.usage().residentBytes;
+      const { user, system } = process.cpuUsage(ownBefore);
+      const own = Math.round((user + system) / measured.requests);
+      const cost = `${Math.round(measured.cpuPerRequest)} µs (load and subgraphs: ${own} µs)`;
+      console.error(`${workload.name}: round ${round}, ${gateway.name}: ${cost}`);
     }
   }
   const answerBytes = percentile(
     exchanges.map(({ answer }) => answer.length),
     0.5,
   );
-  return turns.map(({ gateway, rounds }) => ({
+  return turns.map(({ gateway, rounds, residentBytes }) => ({
     workload: workload.name,
     answerBytes,
     gateway: gateway.name,
     rounds,
+    residentBytes,
   }));
 }
 
@@ -75,13 +85,16 @@ async function measure(
   { options, subgraphs }: Bench,
   gateway: RunningGateway,
   exchanges: Exchange[],
-): Promise<Round> {
-  const before = { cpu: gateway.cpuMicroseconds(), calls: subgraphs.calls(), time: performance.now() };
+): Promise<Round & { requests: number }> {
+  const before = { cpu: gateway.usage().cpuMicroseconds, calls: subgraphs.calls(), time: performance.now() };
   const latencies = await applyLoad(gateway, exchanges, options.duration);
+  const elapsed = performance.now() - before.time;
   return {
-    cpuPerRequest: (gateway.cpuMicroseconds() - before.cpu) / latencies.length,
-    requestsPerSecond: (latencies.length * 1000) / (performance.now() - before.time),
+    requests: latencies.length,
+    cpuPerRequest: (gateway.usage().cpuMicroseconds - before.cpu) / latencies.length,
+    requestsPerSecond: (latencies.length * 1000) / elapsed,
     callsPerRequest: (subgraphs.calls() - before.calls) / latencies.length,
+    p50: percentile(latencies, 0.5),
     p99: percentile(latencies, 0.99),
   };
 }

@@ -1,5 +1,5 @@
-import { memoisingServer } from '../bench/serve-subgraphs.ts';
 import { subgraphs } from '../bench/subgraphs.ts';
+import { memoisingServer } from './memoising-server.ts';
 
 // One subgraph as a forked process. It answers every message with the number of requests that it has had.
 const [name, port] = process.argv.slice(2);

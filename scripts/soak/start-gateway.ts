@@ -31,11 +31,11 @@ export async function startGateway(
   writeFileSync(configFile, JSON.stringify({ log: { level: 'error' }, ...config }));
   const heapPort = await freePort();
   const preload = new URL(`./report-heap.js?port=${heapPort}`, import.meta.url).href;
-  const command = ({ port }: { port: number }): string[] => [
+  const command = (port: number): string[] => [
     ...[process.execPath, ...nodeFlags, '--expose-gc', '--import', preload, CLI],
     ...['serve', '--supergraph', supergraphFile, '--config', configFile, '--port', String(port)],
   ];
-  const { name, origin, stop } = await launchContender({ name: 'weft', command }, { supergraphFile }, []);
+  const { name, origin, stop } = await launchContender('weft', { command }, folder);
   // One that will not drain is killed when this process exits.
   defer(() => Promise.race([stop(), sleep(DRAIN_PATIENCE_MS)]));
   let revision = 0;

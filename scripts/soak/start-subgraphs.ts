@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { composeServices } from '@apollo/composition';
-import { memoisingServer } from '../bench/serve-subgraphs.ts';
 import { subgraphs } from '../bench/subgraphs.ts';
 import { createTicker, type Ticker } from './create-ticker.ts';
+import { memoisingServer } from './memoising-server.ts';
 import type { Stage } from './scenario.ts';
 
 /** Serves the benchmark's four subgraphs and the ticker in this process. */
