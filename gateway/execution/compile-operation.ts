@@ -4,6 +4,8 @@ import { isFetched, type Shape } from '../operation/shape.ts';
 import { generateRenderer, type Renderer } from './codegen/generate-renderer.ts';
 import type { Payload } from './compile-payload.ts';
 import type { CompiledPlan } from './compile-plan.ts';
+import { layOutOperation } from './copying/lay-out-operation.ts';
+import type { Layout } from './copying/layout.ts';
 
 /** A plan, and the code that turns its data into one client operation's answer. */
 export interface CompiledOperation
@@ -11,6 +13,8 @@ export interface CompiledOperation
   plan: CompiledPlan;
   /** Renders `firstShape`. */
   render: Renderer;
+  /** Present where the answer can be copied from the subgraphs' bytes. */
+  layout: Layout | undefined;
   /** By shape and path. */
   payloads: Map<Shape, Map<string, Payload>>;
   /** For each stage that others follow: renders its mutation field alone, if a null there ends the operation. */
@@ -32,6 +36,7 @@ export function compileOperation(
   });
   // The code for deferred fragments comes later, and is about as long as that for the whole would be.
   const later = firstShape === shape ? 0 : generateRenderer(shape).characters;
+  const layout = firstShape === shape ? layOutOperation(plan, shape) : undefined;
   return {
     plan,
     shape,
@@ -40,8 +45,10 @@ export function compileOperation(
     bindings,
     introspection,
     render,
+    layout,
     payloads: new Map(),
     checkpoints,
-    characters: characters + later,
+    // A layout takes about as much memory as the code.
+    characters: characters + later + (layout ? characters : 0),
   };
 }

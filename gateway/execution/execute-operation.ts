@@ -2,6 +2,7 @@ import type { JsonObject } from '../json/json-object.ts';
 import type { Caller, Subgraphs } from '../upstream/subgraph.ts';
 import type { CompiledOperation } from './compile-operation.ts';
 import type { CompiledStep } from './compile-plan.ts';
+import { Copier } from './copying/copier.ts';
 import { deliverInParts } from './deliver-in-parts.ts';
 import type { BatchLoader, Execution, ExecutionResult } from './execution.ts';
 import { takeStrayErrors } from './locate-stray-errors.ts';
@@ -32,7 +33,10 @@ export async function executeOperation(
     isPlainText: true,
     strayErrors: undefined,
     loadBatch,
+    copier: undefined,
   };
+  if (operation.layout && !loadBatch && Copier.isWorthTrying(operation.layout))
+    execution.copier = new Copier(operation.layout, execution);
   const defers = operation.firstShape !== operation.shape;
   if (defers && plan.stages.length === 0) return deliverInParts(operation, execution, [], introspection);
   for (let index = 0; index < plan.stages.length; index++) {
@@ -45,6 +49,7 @@ export async function executeOperation(
     if (check && check(execution.data, { isPlainText: true, introspection, errors: [] }) === undefined) break;
   }
 
+  if (execution.copier) return { data: execution.copier.finish(), errors: [] };
   const rendering: Rendering = { isPlainText: execution.isPlainText, introspection, errors: [] };
   const data = operation.render(execution.data, rendering) ?? 'null';
   const errors = execution.strayErrors

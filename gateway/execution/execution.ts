@@ -3,6 +3,7 @@ import type { JsonObject } from '../json/json-object.ts';
 import type { Binding } from '../operation/bind-arguments.ts';
 import type { Caller, SubgraphError, Subgraphs } from '../upstream/subgraph.ts';
 import type { Call, CompiledPlan, CompiledStep } from './compile-plan.ts';
+import type { Copier, CopyPart } from './copying/copier.ts';
 
 /** The state of one run of a plan. */
 export interface Execution {
@@ -19,6 +20,8 @@ export interface Execution {
   /** Errors that explain no null, by the object at which their paths start. */
   strayErrors: Map<JsonObject, SubgraphError[]> | undefined;
   loadBatch: BatchLoader | undefined;
+  /** While there is one, `data` is empty, and so are the `parts` of each batch. */
+  copier: Copier | undefined;
 }
 
 /** Gets and applies a batch's answer in its own way, in place of one plain request. */
@@ -39,6 +42,7 @@ export interface Batch {
   subgraph: string;
   /** Several only for entities. */
   parts: Part[];
+  copyParts: CopyPart[];
   /** The steps that are done when it is answered. */
   steps: CompiledStep[];
 }

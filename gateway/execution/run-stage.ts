@@ -44,9 +44,13 @@ export function runStage(
       if (execution.loadBatch)
         return void execution.loadBatch(execution, batch).then(() => goOn(batch), reject);
       const subgraph = execution.subgraphs.get(batch.subgraph) as Subgraph;
-      subgraph.send(writeRequest(execution, batch.parts), execution.caller, (answer) => {
+      const request = execution.copier?.writeRequest(batch) ?? writeRequest(execution, batch.parts);
+      subgraph.send(request, execution.caller, (answer) => {
         try {
-          applyAnswer(execution, batch, answer);
+          if (!answer.isScanned) {
+            execution.copier?.giveUp();
+            applyAnswer(execution, batch, answer);
+          }
         } catch (error) {
           return reject(error);
         }
@@ -77,8 +81,9 @@ function addToBatch(execution: Execution, compiled: CompiledStep, batches: Batch
       (batch) =>
         batch.subgraph === subgraph && batch.steps[0]?.step.entities && batch.steps[0].lane === compiled.lane,
     );
-  const batch = shared ?? { subgraph, parts: [], steps: [] };
-  if (!gatherTargets(execution, compiled, batch.parts)) return false;
+  const batch = shared ?? { subgraph, parts: [], copyParts: [], steps: [] };
+  if (!(execution.copier?.gather(compiled, batch) ?? gatherTargets(execution, compiled, batch.parts)))
+    return false;
   batch.steps.push(compiled);
   if (!shared) batches.push(batch);
   return true;

@@ -28,7 +28,17 @@ function suffixOf(partIndex: number): string {
   return partIndex === 0 ? '' : `_${partIndex}`;
 }
 
+type Asked = Pick<Part, 'call' | 'contextValues'>;
+
 export function writeRequest(execution: Execution, parts: Part[]): SubgraphRequest {
+  return writeRequestOf(execution, parts, ({ representations }) => [...representations.keys()].join());
+}
+
+export function writeRequestOf<Kind extends Asked>(
+  execution: Execution,
+  parts: Kind[],
+  printRepresentations: (part: Kind) => string,
+): SubgraphRequest {
   const { head, variables, hasCustomScalars } = findTemplate(execution.plan, parts);
   let members = '';
   for (const name of variables) {
@@ -36,20 +46,22 @@ export function writeRequest(execution: Execution, parts: Part[]): SubgraphReque
     if (json !== undefined) members += `${members && ','}"${name}":${json}`;
   }
   for (let index = 0; index < parts.length; index++) {
-    const { call, representations, contextValues } = parts[index] as Part;
+    const part = parts[index] as Kind;
+    const { call, contextValues } = part;
     if (!call.step.entities) continue;
     const suffix = suffixOf(index);
-    members += `${members && ','}"representations${suffix}":[${[...representations.keys()].join()}]`;
+    members += `${members && ','}"representations${suffix}":[${printRepresentations(part)}]`;
     for (const [position, json] of contextValues.entries()) {
       const name = call.step.contexts[position]?.variable + suffix;
       if (variables.has(name)) members += `,"${name}":${json}`;
     }
   }
   return {
-    kind: (parts[0] as Part).call.step.kind,
+    kind: (parts[0] as Kind).call.step.kind,
     clientKind: execution.plan.kind,
     body: `${head}${members}}}`,
     hasCustomScalars,
+    scan: undefined,
   };
 }
 
@@ -61,8 +73,8 @@ export function writeVariable({ bindings, variables }: Execution, name: string):
   return value === undefined ? undefined : stringifyExact(value);
 }
 
-function findTemplate(plan: CompiledPlan, parts: Part[]): RequestTemplate {
-  const key = parts.length === 1 ? (parts[0] as Part).call.id : parts.map(({ call }) => call.id).join();
+function findTemplate(plan: CompiledPlan, parts: Asked[]): RequestTemplate {
+  const key = parts.length === 1 ? (parts[0] as Asked).call.id : parts.map(({ call }) => call.id).join();
   let template = plan.templates.get(key);
   if (!template) {
     template = writeTemplate(

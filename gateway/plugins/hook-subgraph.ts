@@ -28,7 +28,7 @@ export function hookSubgraph(name: string, subgraph: Subgraph, { before, after }
       throw error;
     }
     const answer = await new Promise<SubgraphAnswer>((resolve) =>
-      subgraph.send({ ...request, headers }, caller, resolve),
+      subgraph.send({ ...request, headers, scan: after ? undefined : request.scan }, caller, resolve),
     );
     if (!after) return answer;
     const { data, errors, status } = answer;

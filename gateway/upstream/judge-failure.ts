@@ -25,5 +25,5 @@ export const isTransientError = (error: HttpError): boolean =>
 export const isTransientStatus = (status: number): boolean => status >= 502 && status <= 504;
 
 /** A GraphQL body shows that the subgraph works, whatever its status. */
-export const isServerFailure = ({ status, text }: HttpResponse): boolean =>
-  status >= 500 && !readAnswer('', status, text, false);
+export const isServerFailure = ({ status, body }: HttpResponse): boolean =>
+  status >= 500 && !readAnswer('', status, body.toString(), false);

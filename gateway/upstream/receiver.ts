@@ -4,13 +4,13 @@ import type { Fetch } from './fetch.ts';
 import type { Link } from './link.ts';
 import { readAnswer, unreadableAnswer } from './read-answer.ts';
 import type { HttpResponse } from './response-collector.ts';
-import type { Caller, SubgraphAnswer, SubgraphRequest } from './subgraph.ts';
+import { type Caller, SCANNED, type SubgraphAnswer, type SubgraphRequest } from './subgraph.ts';
 
 /** One caller's wait for a fetch. Each reads the response for itself, since execution changes answers. */
 export class Receiver {
   readonly #link: Link;
   readonly #caller: Caller;
-  readonly #hasCustomScalars: boolean;
+  readonly #request: SubgraphRequest;
   readonly #done: (answer: SubgraphAnswer) => void;
   readonly #onCancel: (() => void) | undefined;
 
@@ -22,7 +22,7 @@ export class Receiver {
   ) {
     this.#link = fetch.link;
     this.#caller = caller;
-    this.#hasCustomScalars = request.hasCustomScalars;
+    this.#request = request;
     this.#done = done;
     if (!caller.cancellation || request.clientKind === 'mutation') return;
     this.#onCancel = () => {
@@ -31,14 +31,18 @@ export class Receiver {
     caller.cancellation.add(this.#onCancel);
   }
 
-  receive({ status, headers, text }: HttpResponse): void {
+  receive({ status, headers, body }: HttpResponse): void {
     const { name, logger, copyHeaders } = this.#link;
     const caller = this.#caller;
     if (copyHeaders) {
       caller.responseHeaders ??= new Map();
       copyHeaders(headers, caller.responseHeaders);
     }
-    const answer = readAnswer(name, status, text, this.#hasCustomScalars, headers);
+    const { scan, hasCustomScalars } = this.#request;
+    const answer =
+      status === 200 && scan?.(body)
+        ? SCANNED
+        : readAnswer(name, status, body.toString(), hasCustomScalars, headers);
     if (!answer) logger.warn({ ...requestIds(caller), status }, 'A subgraph gave no GraphQL response');
     this.#finish(answer ?? unreadableAnswer(name, status));
   }

@@ -9,7 +9,7 @@ export const ACCEPTED_ENCODINGS = 'gzip, br';
 export interface HttpResponse {
   status: number;
   headers: IncomingHttpHeaders;
-  text: string;
+  body: Buffer;
 }
 
 export type HttpError = Error & { code?: string };
@@ -94,6 +94,6 @@ export class ResponseCollector implements Dispatcher.DispatchHandler {
 
   #respond(body: Buffer): void {
     const headers = this.#headers as IncomingHttpHeaders;
-    this.#listener?.onResponse({ status: this.#status as number, headers, text: body.toString() });
+    this.#listener?.onResponse({ status: this.#status as number, headers, body });
   }
 }

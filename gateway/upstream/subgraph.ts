@@ -74,6 +74,8 @@ export interface SubgraphRequest {
   era?: string;
   /** Only a custom scalar can hold a number that `JSON.parse` would round. */
   hasCustomScalars: boolean;
+  /** May be offered the body of a 200, which it must not keep. If it gives true, the answer is `SCANNED`. */
+  scan?: (body: Buffer) => boolean;
 }
 
 /** It belongs to its receiver, which may change it. With no `data` it has at least one error. */
@@ -86,7 +88,17 @@ export interface SubgraphAnswer {
   extensions?: unknown;
   /** No string in `data` needs escaping. */
   isPlainText: boolean;
+  isScanned?: true;
 }
+
+/** Stands for an answer without errors, whose data the request's `scan` has taken. */
+export const SCANNED: SubgraphAnswer = {
+  data: {},
+  errors: [],
+  status: 200,
+  isPlainText: true,
+  isScanned: true,
+};
 
 export interface SubgraphError {
   message: string;

@@ -10,6 +10,7 @@ import { printOutcome } from '../../gateway/pipeline/outcome.ts';
 import { CurrentGraph } from '../../gateway/supergraph/current-graph.ts';
 import { loadGraph } from '../../gateway/supergraph/load-graph.ts';
 import { readAnswer } from '../../gateway/upstream/read-answer.ts';
+import { SCANNED } from '../../gateway/upstream/subgraph.ts';
 import { composeOrThrow, federated } from '../support/test-graph.ts';
 import { createSubgraph, type Trace } from './create-subgraph.ts';
 import type { Operation } from './generate-operation.ts';
@@ -69,8 +70,9 @@ async function overSockets(compose, answer) {
 
 async function inMemory(compose, answer) {
   const connect = (name: string) => ({
-    async send({ body, hasCustomScalars }, _caller, done) {
-      done(readAnswer(name, 200, await answer(name, body), hasCustomScalars));
+    async send({ body, hasCustomScalars, scan }, _caller, done) {
+      const json = await answer(name, body);
+      done(scan?.(Buffer.from(json)) ? SCANNED : readAnswer(name, 200, json, hasCustomScalars));
     },
   });
   const current = new CurrentGraph(
