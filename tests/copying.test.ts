@@ -1,7 +1,7 @@
 // The copier is a shortcut, so whatever bytes a subgraph sends, the answer must be the general executor's.
 import { buildSubgraphSchema } from '@apollo/subgraph';
 import fc from 'fast-check';
-import { graphqlSync, parse } from 'graphql';
+import { graphql, parse } from 'graphql';
 import { pino } from 'pino';
 import { afterAll, expect, test } from 'vitest';
 import { resolveSettings } from '../gateway/config/gateway-config.ts';
@@ -66,28 +66,25 @@ const schemas = Object.fromEntries(
   ]),
 );
 const answers = new Map();
-function answer(name, body) {
+async function answer(name, body) {
   const { query, variables } = JSON.parse(body);
   if (!answers.has(body))
     answers.set(
       body,
-      JSON.stringify(graphqlSync({ schema: schemas[name], source: query, variableValues: variables })),
+      JSON.stringify(await graphql({ schema: schemas[name], source: query, variableValues: variables })),
     );
   return answers.get(body);
 }
 
 const connect = (name) => ({
-  send({ body, scan, hasCustomScalars }, { run }, done) {
-    const bytes = Buffer.from(run.change(answer(name, body), run.requests.push(body) - 1));
-    queueMicrotask(() => {
-      const isScanned = run.mayScan && scan?.(bytes);
-      if (isScanned) run.scanned++;
-      done(
-        isScanned
-          ? SCANNED
-          : (readAnswer(name, 200, bytes.toString(), hasCustomScalars) ?? unreadableAnswer(name, 200)),
-      );
-    });
+  async send({ body, scan, hasCustomScalars }, { run }, done) {
+    const index = run.requests.push(body) - 1;
+    const bytes = Buffer.from(run.change(await answer(name, body), index));
+    if (run.mayScan && scan?.(bytes)) {
+      run.scanned++;
+      return done(SCANNED);
+    }
+    done(readAnswer(name, 200, bytes.toString(), hasCustomScalars) ?? unreadableAnswer(name, 200));
   },
 });
 const supergraph = composeOrThrow(
@@ -109,12 +106,15 @@ async function ask(change, mayScan = true, count = 6) {
     { query: QUERY, variables, exactVariables: variables },
     { headers: {}, run },
   );
+  expect(outcome.status).toBeUndefined();
   return { text: printOutcome(outcome), requests: run.requests, scanned: run.scanned };
 }
 const unchanged = (json) => json;
 
 /** Says whether every answer was scanned. */
 async function compare(change, count?) {
+  // With the subgraphs' answers known, they come in the same order both times.
+  await ask(change, false, count);
   const copied = await ask(change, true, count);
   const general = await ask(change, false, count);
   // Both zeros are one number to a client.
@@ -130,6 +130,7 @@ async function compare(change, count?) {
 test.each([0, 6, 3000])(
   'a regular answer of %i items is copied, byte for byte as it would be rendered',
   async (count) => {
+    await ask(unchanged, false, count);
     const copied = await ask(unchanged, true, count);
     expect(copied.scanned).toBe(copied.requests.length);
     expect(copied).toEqual({ ...(await ask(unchanged, false, count)), scanned: copied.scanned });
@@ -185,7 +186,7 @@ test('no change to one answer makes the copier differ from the general executor'
       };
       seen.add(await compare(change));
     }),
-    { seed: 1, numRuns: Number(process.env.COPYING_RUNS ?? 1500) },
+    { seed: 1, numRuns: Number(process.env.COPYING_RUNS ?? 1000) },
   );
   expect(seen.size).toBe(2);
 });

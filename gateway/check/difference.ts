@@ -40,6 +40,6 @@ export function* diffDocumentation(at: string, before: Documented, after: Docume
     yield difference('safe', 'DESCRIPTION_CHANGED', at, 'has another description');
   const [was, is] = [before.deprecationReason ?? null, after.deprecationReason ?? null];
   if (was === is) return;
-  const predicate = is === null ? 'is no longer deprecated' : `is deprecated: ${JSON.stringify(is)}`;
+  const predicate = is === null ? 'is no longer deprecated' : `is deprecated (${JSON.stringify(is)})`;
   yield difference('safe', 'DEPRECATION_CHANGED', at, predicate);
 }
