@@ -1,4 +1,5 @@
 import type { Settings } from '../config/gateway-config.ts';
+import { readHeaders } from '../upstream/http/read-head.ts';
 import type { SubgraphAnswer } from '../upstream/subgraph.ts';
 import { CREDENTIALS, type Variance, varianceOf } from './variance.ts';
 
@@ -17,9 +18,10 @@ const DIRECTIVE = /([\w-]+)\s*(?:=\s*(?:"([^"]*)"|([^\s,]*)))?/g;
 
 /** Reads an answer as a shared cache would (RFC 9111 and 5861). Undefined if it may not be stored. */
 export function readTerms(
-  { status, errors, headers = {} }: SubgraphAnswer,
+  { status, errors, head }: SubgraphAnswer,
   override: Override | undefined,
 ): Terms | undefined {
+  const headers = head ? readHeaders(head) : {};
   if (status !== 200 || errors.length > 0 || headers['set-cookie'] !== undefined) return undefined;
   const vary =
     String(headers.vary ?? '')

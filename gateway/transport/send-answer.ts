@@ -20,21 +20,22 @@ export function sendAnswer(
   compression: Settings['compression'],
 ): Promise<void> | undefined {
   const isBatch = Array.isArray(answer);
-  const body = Buffer.from(
-    isBatch ? `[${answer.map((entry) => printOutcome(entry, caller)).join()}]` : printOutcome(answer, caller),
-  );
+  const body = isBatch
+    ? `[${answer.map((entry) => printOutcome(entry, caller)).join()}]`
+    : printOutcome(answer, caller);
+  const length = Buffer.byteLength(body);
   const status = isBatch
     ? batchStatus(answer)
     : (answer.status ?? (answer.data === undefined && mediaType === GRAPHQL_TYPE ? 400 : 200));
   const headers: OutgoingHttpHeaders = {
     'content-type': `${mediaType}; charset=utf-8`,
-    'content-length': body.length,
+    'content-length': length,
     'x-request-id': caller.requestId,
   };
   if (caller.responseHeaders) for (const [name, values] of caller.responseHeaders) headers[name] = values;
   if (!isBatch && answer.headers) Object.assign(headers, answer.headers);
 
-  const mayCompress = compression.enabled && body.length >= compression.minSize;
+  const mayCompress = compression.enabled && length >= compression.minSize;
   if (mayCompress) headers.vary = headers.vary ? `${headers.vary}, accept-encoding` : 'accept-encoding';
   const varies = headers.vary && response.getHeader('vary');
   if (varies) headers.vary = `${varies}, ${headers.vary}`;
@@ -51,8 +52,12 @@ export function sendAnswer(
   const accepted = mayCompress && caller.headers['accept-encoding'];
   const encoding = accepted ? chooseEncoding(accepted as string) : 'identity';
   const coding = CODINGS.get(encoding);
-  if (!coding) return void response.writeHead(status, headers).end(body);
-  return coding.compress(body).then((bytes) => {
+  // Node sends a string along with the head, and in one encoding, which is right for both only if it is ASCII.
+  if (!coding)
+    return void response
+      .writeHead(status, headers)
+      .end(length === body.length ? body : Buffer.from(body), 'latin1');
+  return coding.compress(Buffer.from(body)).then((bytes) => {
     response
       .writeHead(status, { ...headers, 'content-encoding': encoding, 'content-length': bytes.length })
       .end(bytes);

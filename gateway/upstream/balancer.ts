@@ -1,4 +1,4 @@
-import { Pool } from 'undici';
+import { Pool } from './http/pool.ts';
 import type { SubgraphSettings } from './subgraph-settings.ts';
 
 const TRIAL_PAUSE = 1000;
@@ -7,7 +7,6 @@ const MUTATION_TRIAL_PAUSE = 10_000;
 
 export interface Endpoint {
   readonly origin: string;
-  readonly path: string;
   readonly weight: number;
   readonly pool: Pool;
   credit: number;
@@ -20,19 +19,12 @@ export class Balancer {
   readonly endpoints: Endpoint[];
   readonly #timeout: number;
 
-  constructor({ endpoints, tls, timeout, concurrentRequests }: SubgraphSettings) {
+  constructor({ endpoints, tls, timeout }: SubgraphSettings) {
     this.#timeout = timeout;
     this.endpoints = endpoints.map(({ url, weight }) => ({
       origin: url.origin,
-      path: url.pathname + url.search,
       weight,
-      // The fetch has one deadline for everything.
-      pool: new Pool(url.origin, {
-        headersTimeout: 0,
-        bodyTimeout: 0,
-        connect: tls,
-        connections: concurrentRequests,
-      }),
+      pool: new Pool(url, tls),
       credit: 0,
       isSetAside: false,
       nextTrial: 0,
@@ -55,8 +47,8 @@ export class Balancer {
     endpoint.nextTrial = performance.now() + TRIAL_PAUSE;
   }
 
-  async close(): Promise<void> {
-    await Promise.all(this.endpoints.map(({ pool }) => pool.destroy()));
+  close(): void {
+    for (const { pool } of this.endpoints) pool.close();
   }
 
   #dueForTrial(isQuery: boolean): Endpoint | undefined {

@@ -2,11 +2,11 @@ import type { Logger } from 'pino';
 import type { Settings } from '../config/gateway-config.ts';
 import { faultAnswer } from './faults.ts';
 import { Fetch } from './fetch.ts';
+import { ACCEPTED_ENCODINGS } from './http/exchange.ts';
 import { createLink } from './link.ts';
 import { dropHeaders, overrideHeaders } from './override-headers.ts';
 import { Receiver } from './receiver.ts';
 import { compileRequestHeaders } from './request-headers.ts';
-import { ACCEPTED_ENCODINGS } from './response-collector.ts';
 import type { Subgraph, SubgraphRequest, SubgraphState } from './subgraph.ts';
 import { subgraphSettings } from './subgraph-settings.ts';
 
@@ -18,7 +18,7 @@ export function connectSubgraph(
   routingUrl: string,
   gatewaySettings: Settings,
   logger: Logger,
-): Required<Subgraph> & { close(): Promise<void> } {
+): Required<Subgraph> & { close(): void } {
   const settings = subgraphSettings(gatewaySettings, name, routingUrl);
   const link = createLink(name, settings, logger);
   const pickHeaders = compileRequestHeaders(settings.requestHeaders);
@@ -84,7 +84,7 @@ export function connectSubgraph(
     },
     close() {
       link.deadlines.close();
-      return link.balancer.close();
+      link.balancer.close();
     },
   };
 }

@@ -1,9 +1,11 @@
 import type { Endpoint } from './balancer.ts';
 import type { Fault } from './faults.ts';
+import { Exchange, type HttpResponse } from './http/exchange.ts';
+import type { HttpError } from './http/read-head.ts';
+import { TOO_LARGE } from './http/response-reader.ts';
 import { isServerFailure, isTransientError, isTransientStatus, neverConnected } from './judge-failure.ts';
 import type { Link } from './link.ts';
 import type { Receiver } from './receiver.ts';
-import { type HttpError, type HttpResponse, ResponseCollector, TOO_LARGE } from './response-collector.ts';
 import type { Ending, SubgraphRequest } from './subgraph.ts';
 
 /** One subgraph request, from the queue through its retries to the receivers that share it. */
@@ -21,7 +23,7 @@ export class Fetch {
   #hasTurn = false;
   #isOver = false;
   #endpoint: Endpoint | undefined;
-  #collector: ResponseCollector | undefined;
+  #exchange: Exchange | undefined;
   #pause: NodeJS.Timeout | undefined;
 
   constructor(link: Link, request: SubgraphRequest, headers: string[], sharedAs: string | undefined) {
@@ -70,17 +72,17 @@ export class Fetch {
   }
 
   onResponse(response: HttpResponse): void {
-    this.#report(response.status);
-    this.#collector = undefined;
+    this.#report(response.head.status);
+    this.#exchange = undefined;
     if (!isServerFailure(response)) this.#noteSuccess();
-    else if (this.#retryAfterFailure(isTransientStatus(response.status))) return;
+    else if (this.#retryAfterFailure(isTransientStatus(response.head.status))) return;
     this.#end();
     for (const receiver of this.receivers) receiver.receive(response);
   }
 
   onFailure(error: HttpError, status: number | undefined): void {
     this.#report('failed');
-    this.#collector = undefined;
+    this.#exchange = undefined;
     let fault: Fault = status ? 'brokenOff' : 'unreachable';
     if (error.code === TOO_LARGE) {
       fault = 'tooLarge';
@@ -97,16 +99,18 @@ export class Fetch {
     this.#attemptedAt = this.attempts++ === 0 ? this.#sentAt : performance.now();
     const endpoint = this.link.balancer.pick(kind === 'query', this.#endpoint);
     this.#endpoint = endpoint;
-    this.#collector = new ResponseCollector(this, this.link.settings.answerSize);
-    endpoint.pool.dispatch(
-      { method: 'POST', path: endpoint.path, headers: this.#headers, body: upload ? upload.stream : body },
-      this.#collector,
-    );
+    this.#exchange = new Exchange(this, this.link.settings.answerSize);
+    endpoint.pool.post(this.#headers, upload ? upload.stream : body, this.#exchange);
   }
 
   #report(ending: Ending): void {
-    if (this.#collector)
-      this.link.listener?.onExchange(ending, this.#attemptedAt, this.#request.body, this.#collector.size);
+    if (this.#exchange)
+      this.link.listener?.onExchange(
+        ending,
+        this.#attemptedAt,
+        this.#request.body,
+        this.#exchange.reader.size,
+      );
   }
 
   #noteSuccess(): void {
@@ -151,7 +155,7 @@ export class Fetch {
     else if (this.#sharedAs !== undefined && shared.get(this.#sharedAs) === this)
       shared.delete(this.#sharedAs);
     if (this.#pause) clearTimeout(this.#pause);
-    this.#collector?.abandon();
+    this.#exchange?.abandon();
     if (this.attempts === 0) this.#request.upload?.stream.destroy();
     if (this.#hasTurn) turns.release();
     else turns.leaveQueue(this);

@@ -1,5 +1,7 @@
+import { CLOSED, CONNECT_TIMEOUT } from './http/connection.ts';
+import type { HttpResponse } from './http/exchange.ts';
+import type { HttpError } from './http/read-head.ts';
 import { readAnswer } from './read-answer.ts';
-import type { HttpError, HttpResponse } from './response-collector.ts';
 
 const NOT_CONNECTED = new Set([
   'ECONNREFUSED',
@@ -7,15 +9,9 @@ const NOT_CONNECTED = new Set([
   'ENETUNREACH',
   'ENOTFOUND',
   'EAI_AGAIN',
-  'UND_ERR_CONNECT_TIMEOUT',
+  CONNECT_TIMEOUT,
 ]);
-const DROPPED = new Set([
-  'UND_ERR_SOCKET',
-  'UND_ERR_RES_CONTENT_LENGTH_MISMATCH',
-  'ECONNRESET',
-  'EPIPE',
-  'ETIMEDOUT',
-]);
+const DROPPED = new Set([CLOSED, 'ECONNRESET', 'EPIPE', 'ETIMEDOUT']);
 
 export const neverConnected = ({ code = '' }: HttpError): boolean => NOT_CONNECTED.has(code);
 
@@ -25,5 +21,5 @@ export const isTransientError = (error: HttpError): boolean =>
 export const isTransientStatus = (status: number): boolean => status >= 502 && status <= 504;
 
 /** A GraphQL body shows that the subgraph works, whatever its status. */
-export const isServerFailure = ({ status, body }: HttpResponse): boolean =>
+export const isServerFailure = ({ head: { status }, body }: HttpResponse): boolean =>
   status >= 500 && !readAnswer('', status, body.toString(), false);

@@ -1,6 +1,6 @@
-import type { IncomingHttpHeaders } from 'node:http';
 import { parseExact } from '../json/exact-json.ts';
 import { isJsonObject, type JsonObject } from '../json/json-object.ts';
+import type { Head } from './http/read-head.ts';
 import { failedAnswer, type SubgraphAnswer, type SubgraphError, subgraphFault } from './subgraph.ts';
 
 const NO_ERRORS: SubgraphError[] = [];
@@ -12,7 +12,7 @@ export function readAnswer(
   status: number,
   text: string,
   hasCustomScalars: boolean,
-  headers?: IncomingHttpHeaders,
+  head?: Head,
 ): SubgraphAnswer | undefined {
   const body = parseJson(text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text, hasCustomScalars);
   if (!isJsonObject(body)) return undefined;
@@ -22,7 +22,7 @@ export function readAnswer(
     : NO_ERRORS;
   if (!data && errors.length === 0) return undefined;
   // JSON with no backslash has no string that holds a quote or a control character.
-  return { data, errors, status, headers, extensions: body.extensions, isPlainText: !text.includes('\\') };
+  return { data, errors, status, head, extensions: body.extensions, isPlainText: !text.includes('\\') };
 }
 
 /** Stands in for a response that is not GraphQL. */

@@ -1,9 +1,10 @@
 import { requestIds } from '../telemetry/request-ids.ts';
 import { type Fault, faultAnswer } from './faults.ts';
 import type { Fetch } from './fetch.ts';
+import type { HttpResponse } from './http/exchange.ts';
+import { readHeaders } from './http/read-head.ts';
 import type { Link } from './link.ts';
 import { readAnswer, unreadableAnswer } from './read-answer.ts';
-import type { HttpResponse } from './response-collector.ts';
 import { type Caller, SCANNED, type SubgraphAnswer, type SubgraphRequest } from './subgraph.ts';
 
 /** One caller's wait for a fetch. Each reads the response for itself, since execution changes answers. */
@@ -31,18 +32,19 @@ export class Receiver {
     caller.cancellation.add(this.#onCancel);
   }
 
-  receive({ status, headers, body }: HttpResponse): void {
+  receive({ head, body }: HttpResponse): void {
+    const { status } = head;
     const { name, logger, copyHeaders } = this.#link;
     const caller = this.#caller;
     if (copyHeaders) {
       caller.responseHeaders ??= new Map();
-      copyHeaders(headers, caller.responseHeaders);
+      copyHeaders(readHeaders(head), caller.responseHeaders);
     }
     const { scan, hasCustomScalars } = this.#request;
     const answer =
       status === 200 && scan?.(body)
         ? SCANNED
-        : readAnswer(name, status, body.toString(), hasCustomScalars, headers);
+        : readAnswer(name, status, body.toString(), hasCustomScalars, head);
     if (!answer) logger.warn({ ...requestIds(caller), status }, 'A subgraph gave no GraphQL response');
     this.#finish(answer ?? unreadableAnswer(name, status));
   }

@@ -4,6 +4,7 @@ import type { Identity } from '../access/identity.ts';
 import type { JsonObject } from '../json/json-object.ts';
 import type { OperationKind } from '../planning/plan.ts';
 import type { Cancellation } from './cancellation.ts';
+import type { Head } from './http/read-head.ts';
 
 /** All that execution knows of a subgraph. */
 export interface Subgraph {
@@ -83,8 +84,7 @@ export interface SubgraphAnswer {
   data: JsonObject | undefined;
   errors: SubgraphError[];
   status: number | undefined;
-  /** Shared with other receivers, and so not to be changed. */
-  headers?: IncomingHttpHeaders;
+  head?: Head;
   extensions?: unknown;
   /** No string in `data` needs escaping. */
   isPlainText: boolean;

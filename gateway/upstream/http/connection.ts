@@ -1,0 +1,145 @@
+import type { OnReadOpts, Socket } from 'node:net';
+import { finished, type Readable } from 'node:stream';
+import { TLSSocket } from 'node:tls';
+import type { Exchange } from './exchange.ts';
+import { type HttpError, httpError } from './read-head.ts';
+
+export const CONNECT_TIMEOUT = 'CONNECT_TIMEOUT';
+export const CLOSED = 'CONNECTION_CLOSED';
+
+const CONNECT_MILLISECONDS = 10_000;
+// Each read is used up before the next, so all sockets share one buffer and a read allocates nothing.
+const READ_BUFFER = Buffer.allocUnsafeSlow(2 ** 18);
+
+export interface Owner {
+  open(onread: OnReadOpts): Socket;
+  onIdle(connection: Connection): void;
+  onClose(connection: Connection): void;
+}
+
+/** One socket, which carries one request at a time. */
+export class Connection {
+  /** While it is idle: when it can no longer be trusted to stay open, by `performance.now`. */
+  expiresAt = 0;
+  readonly #socket: Socket;
+  readonly #owner: Owner;
+  #exchange: Exchange | undefined;
+  /** Set until all of it is written. */
+  #upload: Readable | undefined;
+
+  constructor(owner: Owner) {
+    this.#owner = owner;
+    const socket = owner.open({ buffer: READ_BUFFER, callback: (length) => this.#read(length) });
+    this.#socket = socket;
+    const giveUp = (): void =>
+      this.#fail(httpError(CONNECT_TIMEOUT, `No connection within ${CONNECT_MILLISECONDS} ms`));
+    const deadline = setTimeout(giveUp, CONNECT_MILLISECONDS).unref();
+    socket
+      .setNoDelay()
+      .setKeepAlive(true, 60_000)
+      .once(socket instanceof TLSSocket ? 'secureConnect' : 'connect', () => clearTimeout(deadline))
+      .on('drain', () => this.#upload?.resume())
+      .on('error', (error) => this.#fail(error))
+      .on('end', () => this.#end())
+      .on('close', () => {
+        clearTimeout(deadline);
+        this.#end();
+      });
+  }
+
+  /** `head` is Latin-1, and lacks only the body's length and the empty line. */
+  send(exchange: Exchange, head: string, isAscii: boolean, body: string | Readable): void {
+    const socket = this.#socket.ref();
+    this.#exchange = exchange;
+    exchange.connection = this;
+    if (typeof body !== 'string') {
+      socket.write(`${head}transfer-encoding: chunked\r\n\r\n`, 'latin1');
+      this.#sendChunks(body);
+      return;
+    }
+    const length = Buffer.byteLength(body);
+    const whole = `${head}content-length: ${length}\r\n\r\n`;
+    if (length === body.length) socket.write(whole + body, 'latin1');
+    else if (isAscii) socket.write(whole + body);
+    else socket.write(Buffer.concat([Buffer.from(whole, 'latin1'), Buffer.from(body)]));
+  }
+
+  close(): void {
+    this.#detach();
+    this.#upload?.destroy();
+    this.#upload = undefined;
+    this.#socket.destroy();
+    this.#owner.onClose(this);
+  }
+
+  /** Closes it, and tells a request that is under way. */
+  abort(): void {
+    this.#fail(httpError(CLOSED, 'The connection was closed'));
+  }
+
+  #sendChunks(upload: Readable): void {
+    const socket = this.#socket;
+    this.#upload = upload;
+    upload.on('data', (chunk: Buffer) => {
+      // An empty chunk would end the body.
+      if (chunk.length === 0 || this.#upload !== upload) return;
+      socket.cork();
+      socket.write(`${chunk.length.toString(16)}\r\n`);
+      socket.write(chunk);
+      if (!socket.write('\r\n')) upload.pause();
+      socket.uncork();
+    });
+    finished(upload, { writable: false }, (error) => {
+      if (this.#upload !== upload) return;
+      this.#upload = undefined;
+      if (error) this.#fail(error);
+      else socket.write('0\r\n\r\n');
+    });
+  }
+
+  #read(length: number): true {
+    const exchange = this.#exchange;
+    let used = 0;
+    try {
+      if (exchange) used = exchange.reader.read(READ_BUFFER, length);
+    } catch (error) {
+      this.#fail(error as HttpError);
+      return true;
+    }
+    if (exchange && !exchange.reader.isDone) return true;
+    // Bytes that answer nothing, or an answer to half a request, would be taken for part of the next.
+    const keepAlive =
+      used === length &&
+      !this.#upload &&
+      this.#socket.writableLength === 0 &&
+      exchange?.reader.head?.keepAlive;
+    if (keepAlive) {
+      this.#detach();
+      this.expiresAt = performance.now() + keepAlive;
+      this.#socket.unref();
+      this.#owner.onIdle(this);
+    } else this.close();
+    exchange?.respond();
+    return true;
+  }
+
+  #end(): void {
+    const exchange = this.#exchange;
+    if (exchange?.reader.head?.length !== 'close') this.abort();
+    else {
+      this.close();
+      exchange.respond();
+    }
+  }
+
+  #fail(error: HttpError): void {
+    const exchange = this.#exchange;
+    this.close();
+    exchange?.fail(error);
+  }
+
+  #detach(): void {
+    if (this.#exchange) this.#exchange.connection = undefined;
+    this.#exchange = undefined;
+  }
+}

@@ -1,0 +1,78 @@
+// https://www.rfc-editor.org/rfc/rfc9112. Whatever could be framed in two ways is refused.
+import type { IncomingHttpHeaders } from 'node:http';
+
+export type HttpError = Error & { code?: string };
+
+export interface Head {
+  text: string;
+  status: number;
+  /** The body's bytes, or how else it ends. */
+  length: number | 'chunked' | 'close';
+  encoding: string | undefined;
+  /** How many milliseconds the connection may then wait for another request. */
+  keepAlive: number;
+}
+
+const HEAD = /^HTTP\/1\.[01] [1-9]\d\d(?: [\t -~\x80-\xff]*)?(?:\r\n[!#-'*+.^-`|~\w-]+:[\t -~\x80-\xff]*)*$/;
+const FRAMING = /\r\n(content-length|transfer-encoding|content-encoding|connection|keep-alive):([^\r]*)/gi;
+// Shorter than any common server's own, so that no request meets a connection that is closing.
+const DEFAULT_KEEP_ALIVE = 4000;
+const KEEP_ALIVE_MARGIN = 2000;
+const MAX_KEEP_ALIVE = 600_000;
+
+export function httpError(code: string, message: string): HttpError {
+  return Object.assign(new Error(message), { code });
+}
+
+export function notHttp(problem: string): HttpError {
+  return httpError('INVALID_HTTP', `The response is not valid HTTP/1.1: ${problem}`);
+}
+
+/** Takes a response's head without its empty line. Throws an `HttpError`. */
+export function readHead(text: string): Head {
+  if (!HEAD.test(text)) throw notHttp('its head is malformed');
+  const status = Number(text.slice(9, 12));
+  const head: Head = { text, status, length: 'close', encoding: undefined, keepAlive: DEFAULT_KEEP_ALIVE };
+  let closes = text[7] === '0';
+  FRAMING.lastIndex = 0;
+  for (let match = FRAMING.exec(text); match; match = FRAMING.exec(text)) {
+    const name = (match[1] as string).toLowerCase();
+    const value = (match[2] as string).trim().toLowerCase();
+    if (name === 'connection') closes ||= value !== 'keep-alive' && value.includes('close');
+    else if (name === 'keep-alive') head.keepAlive = readKeepAlive(value);
+    else if (name === 'content-encoding') head.encoding = value;
+    else if (head.length !== 'close') throw notHttp('its length is given twice');
+    else if (name === 'content-length' && /^\d{1,15}$/.test(value)) head.length = Number(value);
+    else if (name === 'transfer-encoding' && value === 'chunked') head.length = value;
+    else throw notHttp(`its ${name} is unknown`);
+  }
+  if (status === 204 || status === 304) head.length = 0;
+  if (closes || head.length === 'close') head.keepAlive = 0;
+  return head;
+}
+
+function readKeepAlive(value: string): number {
+  const given = Number(/timeout=(\d+)/.exec(value)?.[1]) * 1000;
+  if (Number.isNaN(given)) return DEFAULT_KEEP_ALIVE;
+  return Math.min(Math.max(given - KEEP_ALIVE_MARGIN, given / 2), MAX_KEEP_ALIVE);
+}
+
+/** A repeated header becomes a list. */
+export function readHeaders({ text }: Head): IncomingHttpHeaders {
+  const headers: Record<string, string | string[]> = Object.create(null);
+  for (const line of text.split('\r\n').slice(1)) {
+    const colon = line.indexOf(':');
+    const name = line.slice(0, colon).toLowerCase();
+    const value = trimSpace(line.slice(colon + 1));
+    const earlier = headers[name];
+    headers[name] = earlier === undefined ? value : [earlier, value].flat();
+  }
+  return headers;
+}
+
+/** `trim` would also take the byte A0, with which a UTF-8 character may end. */
+function trimSpace(value: string): string {
+  let end = value.length;
+  while (value[end - 1] === ' ' || value[end - 1] === '\t') end--;
+  return value.slice(0, end).replace(/^[ \t]+/, '');
+}
