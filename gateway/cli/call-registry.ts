@@ -1,7 +1,9 @@
-import { request } from 'undici';
+import fetch from 'node-fetch';
 import { displayUrl } from '../config/http-url.ts';
 import { registryHeaders } from '../config/registry-auth.ts';
 import { WeftError } from '../config/weft-error.ts';
+
+const PATIENCE_MILLISECONDS = 300_000;
 
 /** Sends one request under an environment's URL. It waits minutes, since a publish may queue behind others. */
 export async function callRegistry<Result>(
@@ -11,17 +13,19 @@ export async function callRegistry<Result>(
   body?: object,
 ): Promise<Result> {
   const base = displayUrl(environment).replace(/\/$/, '');
-  const { status, text } = await request(`${base}/${path}`, {
+  const { status, text } = await fetch(`${base}/${path}`, {
     method,
     headers: { ...registryHeaders(), 'content-type': 'application/json' },
     body: body && JSON.stringify(body),
+    redirect: 'manual',
+    signal: AbortSignal.timeout(PATIENCE_MILLISECONDS),
   })
-    .then(async (response) => ({ status: response.statusCode, text: await response.body.text() }))
+    .then(async (response) => ({ status: response.status, text: await response.text() }))
     .catch((cause: NodeJS.ErrnoException) => {
       if (cause.code === 'ECONNREFUSED')
         throw new WeftError(`Cannot reach ${base}: connection refused.`, { cause });
       const advice = method === 'GET' ? '' : ' The change was made whole or not at all.';
-      throw new WeftError(`No answer from ${base}: ${cause.message || cause.code}.${advice}`, { cause });
+      throw new WeftError(`No answer from ${base}: ${cause.code ?? cause.message}.${advice}`, { cause });
     });
   const answer = status === 204 ? {} : parseJson(text);
   if (answer && status < 300) return answer as Result;
