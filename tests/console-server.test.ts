@@ -1,7 +1,7 @@
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { startGraph } from './support/test-graph.ts';
 
 const TOKEN = 'a-token-of-sixteen-letters';
@@ -98,6 +98,32 @@ test('the graph shows owners, keys and health', async () => {
       { name: 'fee', owners: ['b'], requires: 'mass' },
     ],
   });
+});
+
+test('polls share their probes, and get the schema only when it is new to them', async () => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => vi.useRealTimers());
+  const { gateway, subgraphs, supergraph, view } = await startWithConsole();
+  const [{ digest }] = await Promise.all([view('graph'), view('graph')]);
+  const poll = () => view(`graph?known=${digest}`);
+  expect(Object.keys(await poll())).toEqual(['subgraphs', 'examples', 'problem', 'hasRegistry']);
+  expect(subgraphs.a.requests).toHaveLength(1);
+  vi.advanceTimersByTime(5000);
+  await poll();
+  expect(subgraphs.a.requests).toHaveLength(2);
+  await gateway.update(supergraph.replace('Use mass', 'Gone soon'));
+  expect((await poll()).apiSchema).toContain('Gone soon');
+});
+
+test('the page is compressed for those who take it, and sent once', async () => {
+  const { call } = await startWithConsole();
+  const get = (headers) => call('console.css', { headers });
+  const [zipped, plain] = await Promise.all(
+    ['br, gzip', 'gzip;q=0'].map((taken) => get({ 'accept-encoding': taken })),
+  );
+  expect([zipped, plain].map(({ headers }) => headers.get('content-encoding'))).toEqual(['gzip', null]);
+  expect(await zipped.text()).toBe(await plain.text());
+  expect((await get({ 'if-none-match': zipped.headers.get('etag') })).status).toBe(304);
 });
 
 test('examples keep their comments and fragments, however the file was saved', async () => {

@@ -2,6 +2,8 @@
 
 /** `GET /console/api/graph` */
 export interface GraphView {
+  /** Stands for `apiSchema` and `types`. All three are left out if `?known=` names it. */
+  digest: string;
   /** The schema that clients see. The explorer builds on it, so it works with introspection off. */
   apiSchema: string;
   subgraphs: SubgraphView[];
@@ -20,7 +22,7 @@ export interface SubgraphView {
   health: 'up' | 'degraded' | 'down';
   /** Why it is not up. */
   cause: string | null;
-  /** How long it took to answer `{ __typename }` just now. */
+  /** How long it took to answer `{ __typename }` in the last few seconds. */
   milliseconds: number | null;
 }
 

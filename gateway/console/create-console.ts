@@ -59,7 +59,9 @@ export function createConsole(
   return [
     ...['/', '/console'].map(redirectToPage),
     ...pageRoutes(),
-    view('graph', ({ graph }) => viewGraph(graph, development?.problem)),
+    view('graph', ({ graph, request }) =>
+      viewGraph(graph, development?.problem, parameter(request, 'known')),
+    ),
     view('traffic', async ({ graph }) => viewTraffic(await gatherTraffic(), graph.schema)),
     view('history', ({ graph }) => askRegistry(graph.settings, 'history')),
     view('diff', ({ graph, request }) =>
@@ -83,9 +85,13 @@ function redirectToPage(path: string): AdminRoute {
   };
 }
 
-function versionIn({ url = '' }: IncomingMessage): string {
-  const version = /[?&]version=(\d+)(&|$)/.exec(url)?.[1];
-  if (version) return version;
+function parameter({ url = '' }: IncomingMessage, name: string): string | null {
+  return new URLSearchParams(url.split('?')[1]).get(name);
+}
+
+function versionIn(request: IncomingMessage): string {
+  const version = parameter(request, 'version') ?? '';
+  if (/^\d+$/.test(version)) return version;
   throw RequestError.of('BAD_REQUEST', 'Name a version, as in ?version=3.', 400);
 }
 

@@ -15,10 +15,13 @@ export function useApi<T>(path: string, isLive: boolean): Loaded<T> {
   useEffect(() => {
     let isWanted = true;
     let timer: number | undefined;
+    let held: (T & { digest?: string }) | undefined;
     async function refresh(): Promise<void> {
-      const next = await load<T>(path);
+      const next = await load<T>(held?.digest ? `${path}?known=${held.digest}` : path);
       if (!isWanted) return;
-      setLoaded(({ data }) => ({ data, ...next }));
+      // The gateway leaves out what the digest stands for.
+      if (next.data) held = { ...held, ...next.data };
+      setLoaded(({ data }) => ({ data: held ?? data, failure: next.failure }));
       if (next.failure ? next.failure.status !== 401 : isLive) refreshLater();
     }
     function refreshLater(): void {
