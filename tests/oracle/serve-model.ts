@@ -19,8 +19,8 @@ import { createRandom } from './random.ts';
 
 const logger = pino({ level: 'error' });
 
-/** A gateway in front of a model's subgraphs. It takes one operation at a time. */
-export async function serveModel(model: Model, usesSockets: boolean) {
+/** A gateway in front of a model's subgraphs. It takes one operation at a time. `config` needs sockets. */
+export async function serveModel(model: Model, usesSockets: boolean, config = {}) {
   const subgraphs = model.subgraphs.map((name) => createSubgraph(model, name));
   let trace: Trace;
 
@@ -34,7 +34,7 @@ export async function serveModel(model: Model, usesSockets: boolean) {
     composeOrThrow(
       subgraphs.map(({ name, sdl }) => ({ name, sdl: federated(sdl), url: `${origin}/${name}` })),
     );
-  const { send, close } = await (usesSockets ? overSockets : inMemory)(compose, answer);
+  const { send, close } = await (usesSockets ? overSockets : inMemory)(compose, answer, config);
 
   async function ask({ query, variables, features }: Operation, parts?: unknown[]) {
     trace = { features, violations: [], mutations: [], requests: [] };
@@ -43,7 +43,7 @@ export async function serveModel(model: Model, usesSockets: boolean) {
   return { ask, close };
 }
 
-async function overSockets(compose, answer) {
+async function overSockets(compose, answer, config) {
   const server = createServer(async (request, response) => {
     const json = await answer(request.url.slice(1), await text(request));
     response.setHeader('content-type', 'application/json').end(json);
@@ -51,6 +51,7 @@ async function overSockets(compose, answer) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const gateway = await createGateway({
     supergraph: compose(`http://127.0.0.1:${server.address().port}`),
+    config,
     logger,
   });
   const url = await gateway.listen({ port: 0 });
