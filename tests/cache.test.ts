@@ -14,18 +14,22 @@ async function startCached(config = {}, cache = {}) {
         sdl: `${LINK}
           scalar Big
           type Query {
-            items(ids: [ID!]!): [Item]  live: Int  big: Big  who: String
+            items(ids: [ID!]!): [Item]  item(id: ID!): Item  found(id: ID!): Found  live: Int  big: Big  who: String
             banner(place: String = "top"): String @cacheTag(format: "banner-{$args.place}")
           }
           type Mutation { bump: Item }
-          type Item @key(fields: "id") @key(fields: "sku") { id: ID!  sku: ID!  mass: Int }`,
+          type Item @key(fields: "id") @key(fields: "sku") { id: ID!  sku: ID!  mass: Int  kin: [Item] }
+          union Found = Item`,
         resolvers: {
           Query: {
             items: (_, { ids }) => ids.map(item),
+            item: (_, { id }) => (id === 'late' && data.version === 1 ? null : item(id)),
+            found: (_, { id }) => ({ __typename: 'Item', ...item(id) }),
             live: () => data.version,
             who: (_, __, { headers }) => headers.authorization ?? headers['x-locale'] ?? 'nobody',
             banner: (_, { place }) => `${place} ${data.version}`,
           },
+          Item: { kin: () => [] },
           Mutation: { bump: () => data.version++ && item('1') },
         },
       },
@@ -37,7 +41,7 @@ async function startCached(config = {}, cache = {}) {
         resolvers: {
           Item: {
             label({ id }, { upper }) {
-              if (id === 'bad') throw new Error('No label');
+              if (id === 'bad' || id === data.broken) throw new Error('No label');
               return `${upper ? 'V' : 'v'}${data.version}`;
             },
             fee: ({ mass }) => mass * 10,
@@ -52,6 +56,7 @@ async function startCached(config = {}, cache = {}) {
     headers[name] = () => ({ 'cache-control': 'max-age=60, public' });
     subgraph.intercept = async (request, response, answer) => {
       const body = await answer();
+      for (const error of body.errors ?? []) error.extensions = { code: 'INTERNAL_SERVER_ERROR' };
       if (request.query.startsWith('mutation')) body.extensions = { invalidate: data.orders };
       response.writeHead(200, await headers[name](request)).end(JSON.stringify(body));
     };
@@ -213,6 +218,28 @@ describe('invalidation', () => {
     },
   );
 
+  test.each([
+    [{ type: 'Item', key: { id: 1 } }, 'one inUnion unnamed otherKey listed withList late'],
+    [{ tag: 'item-1' }, 'one inUnion unnamed otherKey listed withList late'],
+    [{ type: 'Item', key: { id: 3 } }, 'unnamed otherKey listed withList late'],
+    [{ type: 'Found', key: { sku: 's2' } }, 'one two inUnion unnamed listed withList late'],
+    [{ type: 'Item' }, 'one two inUnion unnamed otherKey listed withList late'],
+  ])('of the root fields, %j ends: %s', async (order, ended) => {
+    const { ask, data, invalidate } = await startCached();
+    const query = `{
+      one: item(id: 1) { id mass }  two: item(id: 2) { sku: id mass }  inUnion: found(id: 1) { ... on Item { id mass } }
+      unnamed: item(id: 4) { mass }  otherKey: item(id: 5) { id: sku mass }  listed: items(ids: [2]) { id mass }
+      withList: item(id: 6) { id mass kin { id } }  late: item(id: "late") { id mass }
+    }`;
+    await ask(query);
+    data.mass = 2;
+    await invalidate(order);
+    const renewed = Object.entries((await ask(query)).data).filter(
+      ([, value]) => [value].flat()[0]?.mass === 2,
+    );
+    expect(renewed.map(([alias]) => alias).join(' ')).toBe(ended);
+  });
+
   test("a root field's tag is made of its arguments, and one with a default is taken to match", async () => {
     const { ask, invalidate } = await startCached();
     const query = '{ top: banner side: banner(place: "side") foot: banner(place: "foot") }';
@@ -298,7 +325,37 @@ test('stale-if-error covers an outage for a while, but no refusal', async () => 
   expect(await labels('1')).toEqual([null]);
 });
 
+test('stale-if-error stands in only for the entity that failed, and the others keep their own answers', async () => {
+  const pass = holdClock();
+  const { ask, data, headers, labels } = await startCached();
+  headers.b = () => ({ 'cache-control': 'max-age=10, public, stale-if-error=20' });
+  await labels('1', '2');
+  pass(15);
+  Object.assign(data, { version: 2, broken: '1' });
+  const answer = await ask('{ items(ids: [1, 2, 3, "bad"]) { label } }');
+  expect(answer.data.items.map(({ label }) => label)).toEqual(['v1', 'v2', 'v2', null]);
+  expect(answer.errors.map(({ path }) => path)).toEqual([['items', 3, 'label']]);
+});
+
 describe("the client's answer", () => {
+  const issuers = [{ issuer: 'i', audience: 'a', algorithms: ['HS256'], secret: 's'.repeat(32) }];
+  test.each([
+    [
+      { headers: { request: [{ rename: { from: 'x-session', to: 'authorization' } }] } },
+      ['max-age=60, private', 'accept, x-session, authorization, cookie'],
+    ],
+    [
+      { ...FORWARD, identity: { jwt: { issuers }, headers: { 'x-user': 'subject' } } },
+      ['max-age=60, private', 'accept, authorization, x-locale, cookie'],
+    ],
+    [{ headers: { request: [{ forward: 'x-*' }] } }, ['no-store', null]],
+  ])('under %j has the terms %j', async (config, expected) => {
+    const { headers, post } = await startCached(config);
+    headers.a = () => ({ 'cache-control': 'max-age=60' });
+    const response = await post({ query: '{ who }' });
+    expect(['cache-control', 'vary'].map((name) => response.headers.get(name))).toEqual(expected);
+  });
+
   test('carries the strictest terms of its parts', async () => {
     const pass = holdClock();
     const { headers, post } = await startCached(FORWARD);
@@ -332,4 +389,28 @@ describe("the client's answer", () => {
     await invalidate({ type: 'Query' });
     expect(await (await get({ 'if-none-match': etag })).json()).toEqual({ data: { live: 2 } });
   });
+});
+
+test('one entity under two contexts has an entry for each', async () => {
+  const link =
+    'extend schema @link(url: "https://specs.apollo.dev/federation/v2.8", import: ["@key", "@context", "@fromContext"])';
+  const { ask, subgraphs } = await startGraph(
+    {
+      a: {
+        sdl: `${link}
+          type Query { shop(currency: String!): Shop }
+          type Shop @key(fields: "currency") @context(name: "shop") { currency: String!  item: Item }
+          type Item @key(fields: "id") { id: ID!  price(currency: String @fromContext(field: "$shop { currency }")): String }`,
+        resolvers: {
+          Query: { shop: (_, { currency }) => ({ currency, item: { id: 1 } }) },
+          Item: { price: (_, { currency }) => `5 ${currency}` },
+        },
+      },
+    },
+    { cache: { enabled: true, subgraphs: { a: { ttl: '1m' } } } },
+  );
+  const price = async (currency) =>
+    (await ask(`{ shop(currency: "${currency}") { item { price } } }`)).data.shop.item.price;
+  expect([await price('EUR'), await price('USD'), await price('EUR')]).toEqual(['5 EUR', '5 USD', '5 EUR']);
+  expect(subgraphs.a.requests).toHaveLength(4);
 });

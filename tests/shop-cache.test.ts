@@ -77,6 +77,15 @@ test('a price change shows on the next read: by id, in a list, as an entity and 
   expect(await guest.get(shipping)).toEqual({ shippingEstimate: { amount: 0 } });
 });
 
+test("a price change leaves another product's page cached", async () => {
+  const page = '{ product(id: "dutch-oven") { id name category { name } images { url } price { amount } } }';
+  await cached(page);
+  await admin.get(update('chef-knife', 'price: { amount: 7777 }'));
+  const before = productCalls();
+  await guest.get(page);
+  expect(productCalls()).toBe(before);
+});
+
 test('a count, which selects no product, follows a new product and an archived one', async () => {
   const count = '{ products { totalCount } }';
   const { totalCount } = await cached(count);

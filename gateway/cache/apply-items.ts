@@ -29,11 +29,11 @@ export function applyEntries(visit: Visit, found: Map<Item, Found>): void {
   applyAnswer(execution, subset.batch, { data, errors: [], status: 200, isPlainText });
 }
 
-/** Merges a subgraph's answer. In an outage, old entries stand in for the items that have one. */
+/** Merges a subgraph's answer. In an outage, old entries stand in for the failed items that have one. */
 export function applyFetched(visit: Visit, subset: Subset, answer: SubgraphAnswer): void {
   const { execution, state } = visit;
   const rescued = new Map<Item, Found>();
-  for (const item of isOutage(answer) ? subset.items : [])
+  for (const item of isOutage(answer) ? failedItems(subset, answer) : [])
     if (item.fallback && item.fallback.entry.onErrorUntil > Date.now()) rescued.set(item, item.fallback);
   if (rescued.size === 0) {
     applyAnswer(execution, subset.batch, answer);
@@ -46,12 +46,36 @@ export function applyFetched(visit: Visit, subset: Subset, answer: SubgraphAnswe
   const others = subset.items.filter((item) => !rescued.has(item));
   if (others.length === 0) return;
   const rest = new Subset(execution.plan, visit.batch, others);
-  const errors = withoutPaths(answer.errors.slice(0, 1));
-  applyAnswer(execution, rest.batch, { ...answer, data: undefined, errors });
+  applyAnswer(execution, rest.batch, narrowAnswer(answer, subset, rest));
+}
+
+function failedItems(subset: Subset, { data, errors }: SubgraphAnswer): Item[] {
+  const blamed = errors.map(({ path }) => subset.itemAt(path));
+  return data && subset.readValues(data) && blamed.every((item) => item !== undefined)
+    ? blamed
+    : subset.items;
+}
+
+/** What the subgraph would have answered, had it been asked for `rest` alone. */
+function narrowAnswer(answer: SubgraphAnswer, whole: Subset, rest: Subset): SubgraphAnswer {
+  const values = answer.data && whole.readValues(answer.data);
+  if (!values) return { ...answer, data: undefined, errors: withoutPaths(answer.errors.slice(0, 1)) };
+  const valueOfItem = new Map(whole.items.map((item, index) => [item, values[index]]));
+  const paths = rest.paths();
+  const errors = answer.errors.flatMap((error) => {
+    const item = whole.itemAt(error.path);
+    if (!item) return withoutPaths([error]);
+    const path = paths.get(item);
+    return path ? { ...error, path: [...path, ...error.path.slice(path.length)] } : [];
+  });
+  return { ...answer, data: rest.writeData((item) => valueOfItem.get(item)), errors };
 }
 
 export function restrictClient({ policy, subgraph }: Visit, lifetime: number, variance: Variance): void {
-  policy.add(lifetime, variance.isPrivate, subgraph.clientHeaders(variance));
+  const headers = subgraph.clientHeaders(variance);
+  // Even a browser must know which headers tell its own requests apart.
+  if (headers) policy.add(lifetime, variance.isPrivate || headers.isPersonal, headers.names);
+  else policy.forbid();
 }
 
 /** A refusal is no outage: an old answer must not override it. */

@@ -27,7 +27,7 @@ export interface CachedSubgraph {
   /** Gives the caller's share of a key, or undefined for a private answer to someone unknown. */
   audienceOf(caller: Caller): (variance: Variance) => string | undefined;
   /** The client's headers that decide an answer. Undefined if `Vary` cannot name them all. */
-  clientHeaders(variance: Variance): string[] | undefined;
+  clientHeaders(variance: Variance): { names: string[]; isPersonal: boolean } | undefined;
 }
 
 export function describeSubgraph(
@@ -58,9 +58,12 @@ export function describeSubgraph(
       };
     },
     clientHeaders(variance) {
-      const sources = routes.filter(({ to }) => counts(to, variance)).map(({ from }) => from);
-      // A pattern has a star, and the carrier of a claim has a comma.
-      return sources.some((source) => /[*,]/.test(source)) ? undefined : sources;
+      const counted = routes.filter(({ to }) => counts(to, variance));
+      if (counted.some(({ from }) => from.includes('*'))) return undefined;
+      // The carrier of a claim has a comma.
+      const names = counted.map(({ from }) => from).filter((from) => !from.includes(','));
+      const isPersonal = names.length < counted.length || counted.some(({ to }) => CREDENTIALS.includes(to));
+      return { names, isPersonal };
     },
   };
 }

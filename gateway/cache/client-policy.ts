@@ -8,11 +8,10 @@ export class ClientPolicy {
     this.#isPrivate = isPrivate;
   }
 
-  /** `vary` is undefined where no list of headers can tell who may share the part. */
-  add(lifetime: number, isPrivate: boolean, vary: string[] | undefined): void {
+  add(lifetime: number, isPrivate: boolean, vary: string[]): void {
     this.#lifetime = Math.min(this.#lifetime, lifetime);
-    this.#isPrivate ||= isPrivate || !vary;
-    for (const name of vary ?? []) this.#vary.add(name);
+    this.#isPrivate ||= isPrivate;
+    for (const name of vary) this.#vary.add(name);
   }
 
   forbid(): void {

@@ -69,7 +69,7 @@ function toEntries(
     if (clock === undefined || !key) continue;
     stored.set(key, {
       value: stringifyExact(values[index]),
-      labels: state.labels.ofEntry(item, execution),
+      labels: state.labels.ofEntry(item, values[index], execution),
       stamp: clock,
       freshUntil,
       revalidateUntil: freshUntil + staleWhileRevalidate,

@@ -3,6 +3,7 @@ import { type Call, type CompiledPlan, compileCall } from '../execution/compile-
 import type { Batch, Execution, Part } from '../execution/execution.ts';
 import { entitiesKey, writeVariable } from '../execution/write-request.ts';
 import { isJsonObject, type JsonObject, readOwn, writeOwn } from '../json/json-object.ts';
+import type { SubgraphError } from '../upstream/subgraph.ts';
 import type { CacheEntry } from './cache-store.ts';
 import type { CachedSubgraph } from './cached-subgraph.ts';
 import type { Habit, Habits } from './habits.ts';
@@ -28,6 +29,8 @@ export interface Found {
   entry: CacheEntry;
   variance: Variance;
 }
+
+type Path = SubgraphError['path'];
 
 const MAX_SUBSETS = 16;
 const subsets = new WeakMap<Call, Map<string, Call>>();
@@ -96,6 +99,26 @@ export class Subset {
       return results.map((result) => (result === null || isJsonObject(result) ? result : undefined));
     });
     return values.includes(undefined) ? undefined : values;
+  }
+
+  /** Where each item stands in the subgraph's data. */
+  paths(): Map<Item, Path> {
+    return new Map(
+      this.#groups.flatMap((items, index) =>
+        items.map((item, position): [Item, Path] => {
+          const { responseKey } = item.selection;
+          return [item, responseKey === undefined ? [entitiesKey(index), position] : [responseKey]];
+        }),
+      ),
+    );
+  }
+
+  /** The item that a path in the subgraph's data leads into. */
+  itemAt([key, position]: Path): Item | undefined {
+    if (this.items[0]?.selection.responseKey !== undefined)
+      return this.items.find(({ selection }) => selection.responseKey === key);
+    const items = this.#groups.find((_items, index) => entitiesKey(index) === key);
+    return typeof position === 'number' ? items?.[position] : undefined;
   }
 
   /** The data that the subgraph would give. */

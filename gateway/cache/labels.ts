@@ -5,14 +5,13 @@ import { WeftError } from '../config/weft-error.ts';
 import type { Execution } from '../execution/execution.ts';
 import { writeVariable } from '../execution/write-request.ts';
 import { parseExact } from '../json/exact-json.ts';
-import type { JsonObject } from '../json/json-object.ts';
+import { isJsonObject, type JsonObject, readOwn } from '../json/json-object.ts';
 import type { PlanField } from '../planning/plan.ts';
 import type { CacheFacts } from '../planning/read-cache-facts.ts';
 import { EVERYTHING } from './cache-store.ts';
 import { type EntityKey, indexKeys, printKey, readPath } from './entity-keys.ts';
 import type { Invalidation } from './invalidation.ts';
 import type { Item } from './items.ts';
-import type { Selection } from './selections.ts';
 
 const PLACEHOLDER = /\{\s*\$((?:key|args)(?:\.\w+)+)\s*\}/g;
 
@@ -20,7 +19,7 @@ export class Labels {
   readonly #facts: CacheFacts;
   readonly #queryType: string;
   readonly #keysOf: (type: string) => EntityKey[];
-  readonly #nested = new WeakMap<Selection, string[]>();
+  readonly #wide = new WeakMap<PlanField, string[]>();
 
   constructor(facts: CacheFacts, queryType: string) {
     this.#facts = facts;
@@ -28,13 +27,13 @@ export class Labels {
     this.#keysOf = indexKeys(facts);
   }
 
-  ofEntry({ part, selection, representation }: Item, execution: Execution): string[] {
-    const nested = this.#nested.get(selection) ?? [...new Set(this.#ofNested(selection.fields))];
-    this.#nested.set(selection, nested);
+  ofEntry({ part, selection, representation }: Item, value: unknown, execution: Execution): string[] {
+    const { fields, responseKey } = selection;
     const own = representation
       ? this.#ofEntity(parseExact(representation) as JsonObject)
-      : this.#ofRootField(selection.fields[0] as PlanField, execution);
-    return [EVERYTHING, `subgraph ${part.call.step.subgraph}`, ...own, ...nested];
+      : this.#ofRootField(fields[0] as PlanField, execution);
+    const nested = this.#ofNested(fields, responseKey === undefined ? value : { [responseKey]: value });
+    return [...new Set([EVERYTHING, `subgraph ${part.call.step.subgraph}`, ...own, ...nested])];
   }
 
   /** Throws a `WeftError` if it names what the graph does not have. */
@@ -64,13 +63,37 @@ export class Labels {
     return [`type ${this.#queryType}`, ...tags];
   }
 
-  #ofNested(fields: PlanField[]): string[] {
-    return fields.flatMap(({ type, fields: below }) => {
+  /** An object outside any list is labelled as itself. A change to any entity may enter a list, or fill a null. */
+  #ofNested(fields: PlanField[], owner: unknown): string[] {
+    return fields.flatMap((field) => {
+      const { type, fields: below } = field;
       if (!below) return [];
-      const onFields = below.flatMap(({ name }) => this.#facts.tags.get(`${type}.${name}`) ?? []);
-      const formats = [...this.#formatsOf(type), ...onFields].map((format) => `format ${format}`);
-      return [`holds ${type}`, ...formats, ...this.#ofNested(below)];
+      const value = isJsonObject(owner) ? readOwn(owner, field.responseKey) : undefined;
+      if (!isJsonObject(value)) return this.#ofAnyValue(field);
+      const keyNames = new Set(this.#keysOf(type).flatMap(({ paths }) => paths.flat()));
+      const entity = { ...(pickByName(below, value, keyNames) as JsonObject), __typename: type };
+      return [...this.#ofEntity(entity), ...this.#ofTaggedFields(field), ...this.#ofNested(below, value)];
     });
+  }
+
+  #ofAnyValue(field: PlanField): string[] {
+    const { type, fields: below } = field;
+    if (!below) return [];
+    const labels = this.#wide.get(field) ?? [
+      ...new Set([
+        `holds ${type}`,
+        ...this.#formatsOf(type).map((format) => `format ${format}`),
+        ...this.#ofTaggedFields(field),
+        ...below.flatMap((inner) => this.#ofAnyValue(inner)),
+      ]),
+    ];
+    this.#wide.set(field, labels);
+    return labels;
+  }
+
+  #ofTaggedFields({ type, fields = [] }: PlanField): string[] {
+    const formats = fields.flatMap(({ name }) => this.#facts.tags.get(`${type}.${name}`) ?? []);
+    return formats.map((format) => `format ${format}`);
   }
 
   #formatsOf(type: string): string[] {
@@ -107,6 +130,17 @@ export class Labels {
         : [`holds ${relative}`, `type ${relative}`],
     );
   }
+}
+
+/** The named fields of a value, under their own names. Arguments or directives could make one differ from a key's. */
+function pickByName(fields: PlanField[] | undefined, value: unknown, names: Set<string>): unknown {
+  if (fields && Array.isArray(value)) return value.map((item) => pickByName(fields, item, names));
+  if (!fields || !isJsonObject(value)) return value;
+  const members = fields
+    .filter((field) => names.has(field.name) && Object.hasOwn(value, field.responseKey))
+    .filter((field) => field.arguments.length + field.contextArguments.length === 0 && !field.directives.text)
+    .map((field) => [field.name, pickByName(field.fields, value[field.responseKey], names)]);
+  return Object.fromEntries(members);
 }
 
 function tagLabel(format: string, values: JsonObject): string {
