@@ -6,7 +6,6 @@ export {
   IntrospectAndCompose,
   LocalCompose,
   LocalGraphQLDataSource,
-  RemoteGraphQLDataSource,
   type ServiceEndpointDefinition,
   type SubgraphHealthCheckFunction,
   type SupergraphManager,
@@ -15,3 +14,4 @@ export {
 } from '@apollo/gateway';
 export { ApolloGateway } from './apollo-gateway.ts';
 export type { GatewayConfig } from './read-options.ts';
+export { RemoteGraphQLDataSource } from './remote-data-source.ts';

@@ -2,12 +2,12 @@ import {
   type GatewayConfig as ApolloConfig,
   type GraphQLDataSource,
   IntrospectAndCompose,
-  RemoteGraphQLDataSource,
   type ServiceEndpointDefinition,
   type SupergraphManager,
   type SupergraphSdlHook,
 } from '@apollo/gateway';
 import { WeftError } from '../config/weft-error.ts';
+import { RemoteGraphQLDataSource } from './remote-data-source.ts';
 
 export type ApolloLogger = NonNullable<ApolloConfig['logger']>;
 export type BuildService = (definition: ServiceEndpointDefinition) => GraphQLDataSource;

@@ -33,6 +33,8 @@ export async function setUpGuarded(stage: Stage): Promise<Setup> {
           headers: { 'content-type': 'application/json', authorization: `Bearer ${token}` },
           body: '{"query":"{__typename}"}',
         });
+      // Each is seen once here, so that a short warm-up leaves no first signature check to the rounds.
+      for (const token of tokens) await (await ask(token)).arrayBuffer();
       const [token = ''] = tokens;
       const checks = {
         'refuse a bad signature': (await ask(token.slice(0, -4))).status === 401,
