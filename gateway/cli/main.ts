@@ -33,7 +33,10 @@ program
   .option('--config <file>', 'a gateway.yaml; none is read unless named')
   .option('--workers <number|auto>', 'how many processes serve; auto is one for each core', parseWorkers, 1)
   .option('--introspection', 'answer introspection queries')
-  .action(async (options) => (await import('./serve.ts')).serve(options));
+  .action(async (options) => {
+    if (options.workers === 1) (await import('../planning/planner-thread.ts')).startPlannerEarly();
+    await (await import('./serve.ts')).serve(options);
+  });
 
 program
   .command('dev')

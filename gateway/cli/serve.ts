@@ -1,5 +1,6 @@
 import { type GatewayConfig, resolveSettings } from '../config/gateway-config.ts';
 import { assertSubgraphsExist, type GatewayConfigFile } from '../config/load-gateway-config.ts';
+import { startPlannerEarly } from '../planning/planner-thread.ts';
 import { createLogger } from '../telemetry/create-logger.ts';
 import type { Servable } from '../workers/start-workers.ts';
 import { followConfig } from './follow-config.ts';
@@ -37,6 +38,7 @@ export async function serve(options: ServeOptions): Promise<void> {
     const first = { supergraph: text.sdl, config };
     if (workers > 1)
       return (await import('../workers/start-workers.ts')).startWorkers(workers, first, logger);
+    startPlannerEarly(text.sdl);
     return (await import('../create-gateway.ts')).createGateway({ ...first, logger });
   });
 

@@ -1,4 +1,5 @@
-import { type CompositeType, isObjectType, type Subgraph } from '@apollo/federation-internals';
+import type { CompositeType, Subgraph } from '@apollo/federation-internals';
+import { isObjectType } from './apollo-libraries.ts';
 import type { PlanField, Step } from './plan.ts';
 
 interface Parent {

@@ -1,6 +1,7 @@
-import { type CompositeType, operationFromDocument } from '@apollo/federation-internals';
+import type { CompositeType } from '@apollo/federation-internals';
 import type { PlanNode, SubscriptionNode } from '@apollo/query-planner';
 import { Kind, type OperationDefinitionNode, parse } from 'graphql';
+import { operationFromDocument } from './apollo-libraries.ts';
 import { dropFalseDependencies } from './passes/drop-false-dependencies.ts';
 import { liftRequiringFields } from './passes/lift-requiring-fields.ts';
 import { orderLiftedSteps } from './passes/order-lifted-steps.ts';

@@ -7,6 +7,8 @@ import type { WorkerOrder, WorkerReply } from './worker.ts';
 // Through the package's import map, so that it is the compiled file even when this one runs from source.
 const WORKER_PATH = createRequire(import.meta.url).resolve('#planner-worker');
 const SPARE_MILLISECONDS = 60_000;
+// V8 would grow it to 48 MB, and keep that for a thread that is mostly idle.
+const YOUNG_GENERATION_MB = 12;
 
 /** One worker thread, which takes one request at a time. Its promises reject only if the thread dies. */
 export interface PlannerThread {
@@ -26,22 +28,37 @@ interface Thread {
 
 // Loading Apollo's libraries is most of a reload's work, and changes tend to come in bursts.
 let spare: { thread: Thread; expiry: NodeJS.Timeout } | undefined;
+let early: { supergraph: string; thread: PlannerThread } | undefined;
+
+/** Has a thread load Apollo's libraries, and then the supergraph if one is given, while the caller loads its own code. */
+export function startPlannerEarly(supergraph?: string): void {
+  if (supergraph === undefined) {
+    keepSpare(startThread());
+    return;
+  }
+  early = { supergraph, thread: startPlannerThread(supergraph) };
+  // Whoever takes the thread learns of its death.
+  early.thread.ready.catch(() => {});
+}
 
 export function startPlannerThread(supergraph: string): PlannerThread {
+  const started = early;
+  early = undefined;
+  if (started?.supergraph === supergraph) return started.thread;
+  void started?.thread.stop();
   const thread = takeSpare() ?? startThread();
   const stop = async (): Promise<void> => void (await thread.worker.terminate());
   return {
     ready: thread.ask(supergraph),
     plan: thread.ask,
     stop,
-    release() {
-      void takeSpare()?.worker.terminate();
-      spare = {
-        thread,
-        expiry: setTimeout(() => takeSpare()?.worker.terminate(), SPARE_MILLISECONDS).unref(),
-      };
-    },
+    release: () => keepSpare(thread),
   };
+}
+
+function keepSpare(thread: Thread): void {
+  void takeSpare()?.worker.terminate();
+  spare = { thread, expiry: setTimeout(() => takeSpare()?.worker.terminate(), SPARE_MILLISECONDS).unref() };
 }
 
 function takeSpare(): Thread | undefined {
@@ -53,7 +70,11 @@ function takeSpare(): Thread | undefined {
 
 function startThread(): Thread {
   // The parent's flags, such as --input-type or --inspect, need not suit a worker.
-  const worker = new Worker(WORKER_PATH, { execArgv: [] });
+  const worker = new Worker(WORKER_PATH, {
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+  });
+  worker.unref();
   let waiting: ((error: Error) => void) | undefined;
   let death: Error | undefined;
   const die = (error: Error): void => {

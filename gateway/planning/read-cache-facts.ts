@@ -1,13 +1,6 @@
 import { hash } from 'node:crypto';
-import {
-  type CompositeType,
-  isCompositeType,
-  type NamedType,
-  possibleRuntimeTypes,
-  printSchema,
-  type Schema,
-  type Supergraph,
-} from '@apollo/federation-internals';
+import type { CompositeType, NamedType, Schema, Supergraph } from '@apollo/federation-internals';
+import { isCompositeType, possibleRuntimeTypes, printSchema } from './apollo-libraries.ts';
 
 /** What the entity cache needs to know of a supergraph. */
 export interface CacheFacts {

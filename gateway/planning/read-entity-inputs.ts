@@ -1,14 +1,7 @@
-import {
-  baseType,
-  type CompositeType,
-  isAbstractType,
-  isCompositeType,
-  isInterfaceObjectType,
-  type Schema,
-  type Subgraph,
-} from '@apollo/federation-internals';
+import type { CompositeType, Schema, Subgraph } from '@apollo/federation-internals';
 import type { FetchNode, QueryPlanSelectionNode } from '@apollo/query-planner';
 import { Kind, type SelectionSetNode } from 'graphql';
+import { baseType, isAbstractType, isCompositeType, isInterfaceObjectType } from './apollo-libraries.ts';
 import { parseFieldSet } from './parse-field-set.ts';
 import type { PrivateFields } from './passes/privatize-required-fields.ts';
 import type { EntityInput, InputField, PlanField, Requirement } from './plan.ts';

@@ -1,11 +1,6 @@
-import {
-  baseType,
-  type CompositeType,
-  type FieldDefinition,
-  isCompositeType,
-  type Schema,
-} from '@apollo/federation-internals';
+import type { CompositeType, FieldDefinition, Schema } from '@apollo/federation-internals';
 import { Kind, type SelectionSetNode } from 'graphql';
+import { baseType, isCompositeType } from './apollo-libraries.ts';
 import { parseFieldSet } from './parse-field-set.ts';
 import { runtimeTypes } from './runtime-types.ts';
 

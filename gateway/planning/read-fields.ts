@@ -1,6 +1,7 @@
-import { baseType, type CompositeType, isCustomScalarType, type Schema } from '@apollo/federation-internals';
+import type { CompositeType, Schema } from '@apollo/federation-internals';
 import type { FetchNode } from '@apollo/query-planner';
 import { type ASTNode, type FieldNode, Kind, print, type SelectionSetNode, visit } from 'graphql';
+import { baseType, isCustomScalarType } from './apollo-libraries.ts';
 import type { PrivateFields } from './passes/privatize-required-fields.ts';
 import type { PlanField, Source } from './plan.ts';
 

@@ -1,4 +1,5 @@
-import { baseType, type InterfaceType, type Schema } from '@apollo/federation-internals';
+import type { InterfaceType, Schema } from '@apollo/federation-internals';
+import { baseType } from './apollo-libraries.ts';
 import type { Annotation } from './read-annotations.ts';
 import { readFieldInputs } from './read-field-inputs.ts';
 

@@ -1,16 +1,14 @@
+import type { CompositeType, FieldDefinition, Schema } from '@apollo/federation-internals';
+import { type DocumentNode, GraphQLError, parse } from 'graphql';
 import {
   buildSchemaFromAST,
-  type CompositeType,
   errorCauses,
-  type FieldDefinition,
   isInterfaceObjectType,
   printSchema,
+  QueryPlanner,
   ROUTER_SUPPORTED_SUPERGRAPH_FEATURES,
-  type Schema,
   Supergraph,
-} from '@apollo/federation-internals';
-import { QueryPlanner } from '@apollo/query-planner';
-import { type DocumentNode, GraphQLError, parse } from 'graphql';
+} from './apollo-libraries.ts';
 import { preferResolvableKeys } from './passes/prefer-resolvable-keys.ts';
 import { type PrivateFields, privatizeRequiredFields } from './passes/privatize-required-fields.ts';
 import { type Annotation, readAnnotations } from './read-annotations.ts';

@@ -1,9 +1,5 @@
-import {
-  isAbstractType,
-  isInterfaceType,
-  possibleRuntimeTypes,
-  type Schema,
-} from '@apollo/federation-internals';
+import type { Schema } from '@apollo/federation-internals';
+import { isAbstractType, isInterfaceType, possibleRuntimeTypes } from './apollo-libraries.ts';
 
 /** Every `__typename` that meets a type condition. Interfaces count: an `@interfaceObject` goes by one's name. */
 export function runtimeTypes(schema: Schema, condition: string): string[] {

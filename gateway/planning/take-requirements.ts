@@ -1,5 +1,6 @@
-import { isInterfaceObjectType, type Supergraph } from '@apollo/federation-internals';
+import type { Supergraph } from '@apollo/federation-internals';
 import type { SelectionSetNode } from 'graphql';
+import { isInterfaceObjectType } from './apollo-libraries.ts';
 import { parseFieldSet } from './parse-field-set.ts';
 import { runtimeTypes } from './runtime-types.ts';
 

@@ -3,13 +3,9 @@
 //
 // A subgraph gets a field's inputs only in a representation, so the field must be asked of `_entities` directly.
 // A deferred field is lifted in the same way, where it can be, so that the fields around it need not wait.
-import {
-  baseType,
-  type CompositeType,
-  isInterfaceObjectType,
-  isInterfaceType,
-  type Subgraph,
-} from '@apollo/federation-internals';
+
+import type { CompositeType, Subgraph } from '@apollo/federation-internals';
+import { baseType, isInterfaceObjectType, isInterfaceType } from '../apollo-libraries.ts';
 import { canFetchApart } from '../can-fetch-apart.ts';
 import { deferMark } from '../defer-slots.ts';
 import { parseFieldSet } from '../parse-field-set.ts';

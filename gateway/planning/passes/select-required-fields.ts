@@ -2,15 +2,10 @@
 //   { items { fee } } → { items { fee mass } }
 //
 // The planner fetches the inputs like any other field. `liftRequiringFields` then makes `fee` wait for them.
-import {
-  baseType,
-  type CompositeType,
-  type InterfaceType,
-  isAbstractType,
-  isCompositeType,
-  isInterfaceType,
-} from '@apollo/federation-internals';
+
+import type { CompositeType, InterfaceType } from '@apollo/federation-internals';
 import { type FieldNode, Kind, type SelectionNode, type SelectionSetNode } from 'graphql';
+import { baseType, isAbstractType, isCompositeType, isInterfaceType } from '../apollo-libraries.ts';
 import type { PlanningGraph } from '../read-supergraph.ts';
 
 const TYPENAME: FieldNode = { kind: Kind.FIELD, name: { kind: Kind.NAME, value: '__typename' } };
