@@ -6,6 +6,7 @@ import {
   type GraphQLSchema,
   getOperationAST,
   Kind,
+  KnownTypeNamesRule,
   NoSchemaIntrospectionCustomRule,
   type OperationDefinitionNode,
   parse,
@@ -15,6 +16,7 @@ import {
   visit,
 } from 'graphql';
 import { DeferLabelsRule } from './defer-directive.ts';
+import { KnownTypesRule } from './known-types-rule.ts';
 import { briefRefusal, MAX_FAULTS } from './limits/brief-refusal.ts';
 import { checkExpansion } from './limits/check-expansion.ts';
 import { checkText } from './limits/check-text.ts';
@@ -36,7 +38,10 @@ export interface ParsedOperation {
   maySuggest: boolean;
 }
 
-const RULES = [...specifiedRules, DeferLabelsRule];
+const RULES = [
+  ...specifiedRules.map((rule) => (rule === KnownTypeNamesRule ? KnownTypesRule : rule)),
+  DeferLabelsRule,
+];
 const RULES_WITHOUT_INTROSPECTION = [...RULES, NoSchemaIntrospectionCustomRule];
 
 export function parseOperation(

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { GraphQLSchema } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Denials } from '../access/denial.ts';
@@ -88,6 +89,8 @@ export function createOperationCache(
     variant: Variant,
     key: string,
   ): Promise<CompiledOperation> {
+    // Validation has just held up the requests for cached operations.
+    await nextTurn();
     const normalized = normalizeOperation(schema, operation, variables, variant);
     const planKey = JSON.stringify(normalized.planRequest);
     const found =

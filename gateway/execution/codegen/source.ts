@@ -12,7 +12,19 @@ export function readSlot(object: string, slot: string): string {
     : access;
 }
 
-/** Runs a function body, in which the keys of `scope` are in reach, and gives what it returns. */
-export function evaluate<Result>(body: string, scope: Record<string, unknown>): Result {
-  return new Function(...Object.keys(scope), `"use strict";${body}`)(...Object.values(scope));
+type Generated = (first: never, second: never) => unknown;
+
+/**
+ * Gives the function that a body returns. The keys of `scope` are in its reach. It is compiled at its first call,
+ * which never comes for an operation whose answers are all copied.
+ */
+export function evaluate<Result extends Generated>(body: string, scope: Record<string, unknown>): Result {
+  let compiled: Generated | undefined;
+  const call: Generated = (first, second) => {
+    compiled ??= new Function(...Object.keys(scope), `"use strict";${body}`)(
+      ...Object.values(scope),
+    ) as Generated;
+    return compiled(first, second);
+  };
+  return call as Result;
 }
