@@ -71,11 +71,11 @@ export async function applyLoad(target: Target, exchanges: Exchange[], seconds: 
   return latencies;
 }
 
-type Ask = (request: string) => Promise<Buffer>;
+export type Ask = (request: string) => Promise<Buffer>;
 
 let requestsSent = 0;
 
-async function withConnection(
+export async function withConnection(
   { name, origin, tokens }: Target,
   use: (ask: Ask) => Promise<void>,
 ): Promise<void> {

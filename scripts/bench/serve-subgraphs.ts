@@ -15,11 +15,11 @@ export interface ServedSubgraphs {
 }
 
 /** Connections stay open, so a gateway that idles while the others take their turn does not find them closing. */
-export async function serveSubgraphs(): Promise<ServedSubgraphs> {
+export async function serveSubgraphs(served = subgraphs): Promise<ServedSubgraphs> {
   let calls = 0;
   const servers: Server[] = [];
   const services = [];
-  for (const subgraph of subgraphs) {
+  for (const subgraph of served) {
     const answerTo = memoiseAnswers(subgraph, toResponse);
     const server = createServer({ noDelay: true }, (socket) => {
       // A gateway that stops may reset its connections. Any other failure shows in its answers.

@@ -34,7 +34,7 @@ export async function runScenario(
   }
 }
 
-function meetsTarget({ value, atMost = Infinity, atLeast = -Infinity }: Figure): boolean {
+export function meetsTarget({ value, atMost = Infinity, atLeast = -Infinity }: Figure): boolean {
   return value <= atMost && value >= atLeast;
 }
 
