@@ -1,7 +1,14 @@
 import type { ApolloGateway, GraphQLDataSource } from '@apollo/gateway';
 import { GraphQLDataSourceRequestKind } from '@apollo/gateway/dist/datasources/types.js';
 import { readAnswer, unreadableAnswer } from '../upstream/read-answer.ts';
-import { type Caller, failedAnswer, type Subgraph, type SubgraphAnswer } from '../upstream/subgraph.ts';
+import {
+  type Caller,
+  failedAnswer,
+  SCANNED,
+  type Subgraph,
+  type SubgraphAnswer,
+  type SubgraphRequest,
+} from '../upstream/subgraph.ts';
 
 export type RequestContext = Parameters<ApolloGateway['executor']>[0];
 
@@ -16,7 +23,10 @@ export const STAND_IN = Symbol('stand-in');
 
 /** A subgraph that is reached through one of Apollo's data sources. */
 export function connectDataSource(name: string, source: GraphQLDataSource): Subgraph {
-  async function ask(body: string, { requestContext, thrown }: ApolloCaller): Promise<SubgraphAnswer> {
+  async function ask(
+    { body, scan }: SubgraphRequest,
+    { requestContext, thrown }: ApolloCaller,
+  ): Promise<SubgraphAnswer> {
     try {
       const { data, errors } = await source.process({
         kind: GraphQLDataSourceRequestKind.INCOMING_OPERATION,
@@ -25,7 +35,9 @@ export function connectDataSource(name: string, source: GraphQLDataSource): Subg
         context: requestContext.context,
       });
       // Through text, since execution changes an answer and the data source may keep or share its own.
-      return readAnswer(name, 200, JSON.stringify({ data, errors }), false) ?? unreadableAnswer(name, 200);
+      const json = JSON.stringify({ data, errors });
+      if (scan?.(Buffer.from(json))) return SCANNED;
+      return readAnswer(name, 200, json, false) ?? unreadableAnswer(name, 200);
     } catch (cause) {
       const error = cause instanceof Error ? cause : new Error(String(cause), { cause });
       thrown.push(error);
@@ -34,6 +46,6 @@ export function connectDataSource(name: string, source: GraphQLDataSource): Subg
   }
 
   return {
-    send: ({ body }, caller, done) => void ask(body, caller as ApolloCaller).then(done),
+    send: (request, caller, done) => void ask(request, caller as ApolloCaller).then(done),
   };
 }

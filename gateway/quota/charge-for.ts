@@ -1,8 +1,12 @@
 import { hash } from 'node:crypto';
+import type { Identity } from '../access/identity.ts';
 import { counterName, type RateRule } from '../config/sections/rate-limits.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import type { Charge } from './counters.ts';
 import { groupAddress } from './group-address.ts';
+
+// All requests with one token have one identity, so its key is hashed once.
+const knownKeys = new WeakMap<RateRule, WeakMap<Identity, string>>();
 
 /** What a rule asks of a caller, unless it leaves that caller unlimited. */
 export function chargeFor(rule: RateRule, amount: number, caller: Caller): Charge | undefined {
@@ -12,23 +16,35 @@ export function chargeFor(rule: RateRule, amount: number, caller: Caller): Charg
   const limit = (tier !== undefined ? rule.tiers[tier] : identity ? undefined : rule.anonymous) ?? rule.limit;
   if (limit === 'unlimited') return undefined;
   // Callers at one address who have different limits must not use up one another's.
-  const holder = holderOf(rule.by, caller) ?? [
-    'ip',
-    groupAddress(caller.address ?? caller.peer ?? ''),
-    limitClass(),
-  ];
-  // A digest has one length whatever a token claims, and keeps names and addresses out of Redis.
-  const key = `${counterName(rule)}:${hash('sha256', JSON.stringify(holder), 'base64url')}`;
+  const limitClass = tier ?? (!identity && rule.anonymous !== undefined);
+  const key =
+    (identity && keyOfIdentity(rule, identity)) ??
+    keyOf(rule, ['ip', groupAddress(caller.address ?? caller.peer ?? ''), limitClass]);
   return { key, amount, limit, window: rule.per };
+}
 
-  function limitClass(): string | boolean {
-    return tier ?? (!identity && rule.anonymous !== undefined);
+function keyOfIdentity(rule: RateRule, identity: Identity): string | undefined {
+  let keys = knownKeys.get(rule);
+  if (!keys) {
+    keys = new WeakMap();
+    knownKeys.set(rule, keys);
   }
+  const known = keys.get(identity);
+  if (known) return known;
+  const holder = holderOf(rule.by, identity);
+  const key = holder && keyOf(rule, holder);
+  if (key) keys.set(identity, key);
+  return key;
+}
+
+/** A digest has one length whatever a token claims, and keeps names and addresses out of Redis. */
+function keyOf(rule: RateRule, holder: unknown[]): string {
+  return `${counterName(rule)}:${hash('sha256', JSON.stringify(holder), 'base64url')}`;
 }
 
 /** A caller who lacks what the rule counts by is counted by the next that it has: key, user, address. */
-function holderOf(by: RateRule['by'], { identity }: Caller): unknown[] | undefined {
-  if (!identity || by === 'ip') return undefined;
+function holderOf(by: RateRule['by'], identity: Identity): unknown[] | undefined {
+  if (by === 'ip') return undefined;
   const { tenant, key, issuer, subject } = identity;
   if (by === 'tenant' && tenant !== undefined) return ['tenant', tenant];
   if (key !== undefined) return ['key', key];

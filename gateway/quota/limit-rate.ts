@@ -10,8 +10,11 @@ import type { Charge, Counters, Standing } from './counters.ts';
 
 export type Demand = [rule: RateRule, amount: number];
 
-type RuleCharge = Charge & { rule: RateRule };
-type Balance = RuleCharge & { remaining: number; seconds: number };
+interface Balance extends Pick<Charge, 'amount' | 'limit'> {
+  rule: RateRule;
+  remaining: number;
+  seconds: number;
+}
 
 const UNAVAILABLE = RequestError.of(
   'RATE_LIMIT_UNAVAILABLE',
@@ -28,14 +31,16 @@ export function limitRate(
 ): Step<[demands: Demand[], caller: Caller]> {
   let isDown = false;
 
-  function judge(charges: RuleCharge[], standings: Standing[], caller: Caller): undefined {
+  function judge(rules: RateRule[], charges: Charge[], standings: Standing[], caller: Caller): undefined {
     if (isDown) logger.info('Rate limits are counted again');
     isDown = false;
-    const balances = charges.map((charge, index): Balance => {
+    const balances = charges.map(({ amount, limit }, index): Balance => {
       const [used, milliseconds] = standings[index] as Standing;
       return {
-        ...charge,
-        remaining: Math.max(charge.limit - used, 0),
+        rule: rules[index] as RateRule,
+        amount,
+        limit,
+        remaining: Math.max(limit - used, 0),
         seconds: Math.ceil(milliseconds / 1000),
       };
     });
@@ -67,18 +72,18 @@ export function limitRate(
 
   return (demands, caller) => {
     const charges: Charge[] = [];
-    const ruled: RuleCharge[] = [];
+    const rules: RateRule[] = [];
     for (const [rule, amount] of demands) {
       const charge = amount > 0 && chargeFor(rule, amount, caller);
       if (!charge) continue;
       charges.push(charge);
-      ruled.push({ ...charge, rule });
+      rules.push(rule);
     }
     if (charges.length === 0) return undefined;
     const counted = counters(charges);
-    if (!(counted instanceof Promise)) return judge(ruled, counted, caller);
+    if (!(counted instanceof Promise)) return judge(rules, charges, counted, caller);
     return counted.then(
-      (standings) => judge(ruled, standings, caller),
+      (standings) => judge(rules, charges, standings, caller),
       (error) => fail(error, caller),
     );
   };
@@ -118,5 +123,5 @@ function headersOf({ limit, remaining, seconds }: Balance): Record<string, strin
 
 function setHeaders(caller: Caller, headers: Record<string, string>): void {
   caller.responseHeaders ??= new Map();
-  for (const [name, value] of Object.entries(headers)) caller.responseHeaders.set(name, [value]);
+  for (const name in headers) caller.responseHeaders.set(name, [headers[name] as string]);
 }

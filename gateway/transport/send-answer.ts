@@ -32,7 +32,9 @@ export function sendAnswer(
     'content-length': length,
     'x-request-id': caller.requestId,
   };
-  if (caller.responseHeaders) for (const [name, values] of caller.responseHeaders) headers[name] = values;
+  if (caller.responseHeaders)
+    for (const [name, values] of caller.responseHeaders)
+      headers[name] = values.length === 1 ? values[0] : values;
   if (!isBatch && answer.headers) Object.assign(headers, answer.headers);
 
   const mayCompress = compression.enabled && length >= compression.minSize;
