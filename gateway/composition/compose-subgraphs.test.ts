@@ -148,3 +148,9 @@ test('introspects a subgraph_url with its headers, and routes to it by default',
   await once(server.close(), 'close');
   await expect(load(yaml)).rejects.toThrow(`Cannot fetch ${url}: `);
 });
+
+test('refuses a subgraph named __proto__, which would be dropped', async () => {
+  await expect(load(TWO_FILES + entry('__proto__', 'file: a.graphql'))).rejects.toThrow(
+    'graph/s.yaml:10:3: __proto__ cannot be a name',
+  );
+});

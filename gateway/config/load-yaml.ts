@@ -28,6 +28,7 @@ export async function loadYaml<Schema extends z.ZodType>(
   { readFile = readLocalFile, env = process.env }: LoadOptions = {},
 ): Promise<LoadedYaml<Schema>> {
   const file = parseYamlFile(path, await readText(path, readFile));
+  refuseProtoKey(file);
   await expandScalars(file, { readFile, env, directory: dirname(path) });
   for (;;) {
     const input = toPlainData(file);
@@ -36,6 +37,17 @@ export async function loadYaml<Schema extends z.ZodType>(
     const issues = describeIssues(schema, result.error.issues);
     if (issues.filter((issue) => retype(file, issue)).length === 0) throw configError(file, issues);
   }
+}
+
+/** Zod leaves this key out of its result, so what stands under it would be lost without a word. */
+function refuseProtoKey(file: YamlFile): void {
+  visit(file.document, {
+    Scalar(role, { value, range }) {
+      if (role !== 'key' || value !== '__proto__') return;
+      const message = '__proto__ cannot be a name, because JavaScript reserves it. Choose another.';
+      throw new ProblemError([problemAt(file, range?.[0] ?? 0, message)]);
+    },
+  });
 }
 
 async function expandScalars(file: YamlFile, variables: Variables): Promise<void> {
