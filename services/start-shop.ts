@@ -5,7 +5,7 @@ import { readSettings } from './kit/read-settings.ts';
 import { type Ports, type Shop, startServices } from './start-services.ts';
 
 /** What is left out comes from the environment, as for a service started alone. */
-export interface ShopOptions {
+interface ShopOptions {
   dataDir?: string;
   databaseUrl?: string;
   /** 0 picks a free port. */

@@ -28,7 +28,7 @@ export interface GatewayConfig {
   debug?: boolean;
 }
 
-export interface Options {
+interface Options {
   manager: SupergraphManager;
   buildService: BuildService;
   logger: ApolloLogger;

@@ -19,7 +19,7 @@ import { CREDENTIALS } from './variance.ts';
 import type { CacheState } from './visit.ts';
 
 /** Plugins can make an answer depend on what no key shows. */
-export interface PluginUse {
+interface PluginUse {
   hasPlugins: boolean;
   hasSubgraphHooks: boolean;
 }

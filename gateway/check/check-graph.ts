@@ -10,9 +10,7 @@ import { matchOperations } from './match-operations.ts';
 import { readGraph } from './read-graph.ts';
 import { traceChange } from './trace-change.ts';
 
-export type { CheckReport };
-
-export interface CheckInput {
+interface CheckInput {
   /** The supergraph that clients use now. With none, nothing can break. */
   baseline: string | undefined;
   proposed: { supergraph: string; subgraphs: SubgraphSource[] };

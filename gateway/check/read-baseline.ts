@@ -8,7 +8,7 @@ import { WeftError } from '../config/weft-error.ts';
 import { readFromGit } from './read-from-git.ts';
 import { fetchSubgraphs, fetchSupergraph } from './read-from-registry.ts';
 
-export interface Baseline {
+interface Baseline {
   /** Undefined for a registry environment with nothing published. */
   supergraph: string | undefined;
   /** The schemas that the teams have published. */

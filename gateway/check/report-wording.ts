@@ -13,7 +13,7 @@ function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-export function abridge<Item>(items: Item[], limit: number, describe: (item: Item) => string): string[] {
+function abridge<Item>(items: Item[], limit: number, describe: (item: Item) => string): string[] {
   const shown = items.slice(0, limit).map(describe);
   return items.length > limit ? [...shown, `and ${items.length - limit} more`] : shown;
 }

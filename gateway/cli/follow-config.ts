@@ -4,7 +4,7 @@ import { fileStamp } from '../config/file-stamp.ts';
 import { type GatewayConfigFile, loadGatewayConfig } from '../config/load-gateway-config.ts';
 import { FILE_MILLISECONDS, repeat } from './repeat.ts';
 
-export interface ConfigFollower {
+interface ConfigFollower {
   start(): Promise<GatewayConfigFile | undefined>;
   /** Applies the file when it changes and on SIGHUP, until the signal aborts. If that fails, the old settings stay. */
   follow(

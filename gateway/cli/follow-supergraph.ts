@@ -8,7 +8,7 @@ import { openSource, SourceRefused } from '../supergraph/supergraph-source.ts';
 import { inspectSupergraph, type SupergraphText } from './read-supergraph.ts';
 import { FILE_MILLISECONDS, repeat } from './repeat.ts';
 
-export interface SupergraphFollower {
+interface SupergraphFollower {
   /** Loads the source, or else the last good supergraph from its URL. */
   start<Loaded>(load: (supergraph: SupergraphText) => Promise<Loaded>): Promise<Loaded>;
   /** Applies each new version until the signal aborts. One that fails is logged, and the old one stays. */

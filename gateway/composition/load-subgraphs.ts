@@ -12,7 +12,7 @@ import { type Introspect, introspectSubgraph } from './introspect-subgraph.ts';
 import { locateInlineSdl } from './locate-inline-sdl.ts';
 import type { CompositionInput, SubgraphSource } from './subgraph-source.ts';
 
-export interface LoadSubgraphsOptions extends LoadOptions {
+interface LoadSubgraphsOptions extends LoadOptions {
   /** Gets the schema behind a `subgraph_url`. */
   introspect?: Introspect;
 }

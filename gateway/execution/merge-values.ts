@@ -10,7 +10,7 @@ export type InterfaceObjects = ReadonlySet<string>;
 export const TYPE_FAILURE = '#type';
 
 /** Joins what two fetches gave for one field, whichever came first. A value wins over a failure. */
-export function mergeValues(old: unknown, fresh: unknown, interfaces: InterfaceObjects): unknown {
+function mergeValues(old: unknown, fresh: unknown, interfaces: InterfaceObjects): unknown {
   if (old === undefined || old === fresh) return fresh;
   if (old instanceof Failure) {
     if (fresh instanceof Failure) return explainsMore(fresh, old) ? fresh : old;

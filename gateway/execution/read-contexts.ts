@@ -3,7 +3,7 @@ import { isJsonObject, type JsonObject, readOwn } from '../json/json-object.ts';
 import type { ContextInput, ContextSource } from '../planning/plan.ts';
 import { Failure } from './failure.ts';
 
-export interface Contexts {
+interface Contexts {
   /** The JSON of each variable. */
   values: string[];
   failures: Map<string, Failure>;

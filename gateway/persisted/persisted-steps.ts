@@ -16,7 +16,7 @@ interface Sources {
   unlisted: Settings['persistedOperations']['unlisted'];
 }
 
-export interface PersistedSteps {
+interface PersistedSteps {
   /** Fills in the request's text, and refuses an unlisted one before it is parsed. */
   resolve: Step<[GraphQLRequest, Caller]>;
   /** Runs on a valid operation, so that nothing else takes room. */

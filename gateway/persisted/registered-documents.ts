@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { hashDocument } from './hash-document.ts';
 
 /** Where replicas share what is registered. */
-export interface SharedStore {
+interface SharedStore {
   client: Pick<Redis, 'get' | 'set'>;
   /** In milliseconds. */
   ttl: number;

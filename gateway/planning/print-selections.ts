@@ -1,14 +1,14 @@
 import type { PlanField } from './plan.ts';
 
 /** One selection set of a subgraph request. */
-export interface Selection {
+interface Selection {
   parentType: string;
   fields: PlanField[];
   /** Ends the names of `@fromContext` variables, which differ between the sets of one request. */
   contextSuffix: string;
 }
 
-export interface PrintedSelections {
+interface PrintedSelections {
   /** One selection set, in braces, for each that was given. */
   sets: string[];
   fragments: string;

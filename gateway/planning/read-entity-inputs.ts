@@ -7,7 +7,7 @@ import type { PrivateFields } from './passes/privatize-required-fields.ts';
 import type { EntityInput, InputField, PlanField, Requirement } from './plan.ts';
 import { runtimeTypes } from './runtime-types.ts';
 
-export interface InputReader {
+interface InputReader {
   supergraph: Schema;
   subgraph: Subgraph;
   fetch: FetchNode;

@@ -5,7 +5,7 @@ import { baseType, isCustomScalarType } from './apollo-libraries.ts';
 import type { PrivateFields } from './passes/privatize-required-fields.ts';
 import type { PlanField, Source } from './plan.ts';
 
-export interface FieldReader {
+interface FieldReader {
   subgraph: Schema;
   fetch: FetchNode;
   privateFields: PrivateFields;

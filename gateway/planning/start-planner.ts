@@ -12,7 +12,7 @@ export interface Planner {
   close(): Promise<void>;
 }
 
-export interface PlannerLimits {
+interface PlannerLimits {
   /** Milliseconds for one plan, not counting its time in the queue. */
   timeout: number;
   maxQueued: number;

@@ -12,7 +12,7 @@ import {
 import type { BoundHook } from './bind-hook.ts';
 import { checkHeader } from './check-header.ts';
 
-export interface SubgraphHooks {
+interface SubgraphHooks {
   before: BoundHook<'onSubgraphRequest'> | undefined;
   after: BoundHook<'onSubgraphResponse'> | undefined;
 }

@@ -7,7 +7,7 @@ import { countUses } from './count-uses.ts';
 import { outlineOperation } from './outline-operation.ts';
 import { PriceList } from './price-list.ts';
 
-export interface Measure {
+interface Measure {
   cost: Cost | undefined;
   /** By field coordinate. */
   uses: Map<string, number>;

@@ -4,7 +4,7 @@ import type { SubscriptionRoute } from './subscription-route.ts';
 
 const FIRST_DELAY_MILLISECONDS = 100;
 
-export interface UpstreamOwner {
+interface UpstreamOwner {
   onLost(subgraph: string, cause: string): void;
   onClosed(): void;
 }

@@ -28,7 +28,7 @@ export interface Graph {
   close(): Promise<void>;
 }
 
-export type Connect = (name: string, url: string) => Subgraph;
+type Connect = (name: string, url: string) => Subgraph;
 
 /** Rejects with a `WeftError` if the supergraph cannot be served. */
 export async function loadGraph(supergraph: string, settings: Settings, connect: Connect): Promise<Graph> {

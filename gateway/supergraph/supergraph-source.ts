@@ -6,7 +6,7 @@ import { registryHeaders } from '../config/registry-auth.ts';
 import { WeftError } from '../config/weft-error.ts';
 
 /** A file or a URL that holds a supergraph. */
-export interface SupergraphSource {
+interface SupergraphSource {
   /** Fit for messages. */
   name: string;
   /** Gives the text, or undefined if it cannot have changed since the last call. Rejects with a `WeftError`. */

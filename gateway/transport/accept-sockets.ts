@@ -7,7 +7,7 @@ import type { Services } from './services.ts';
 
 export type Upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
-export interface Sockets {
+interface Sockets {
   upgrade: Upgrade;
   /** Takes no more connections, and gives the queries and mutations in flight this many milliseconds. */
   drain(timeout: number): Promise<void>;

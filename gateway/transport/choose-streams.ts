@@ -1,7 +1,7 @@
 import Negotiator from 'negotiator';
 
 /** The streamed answers that a client has asked for by name. A wildcard asks for none. */
-export interface Streams {
+interface Streams {
   parts: boolean;
   events: 'multipart' | 'sse' | undefined;
 }

@@ -5,7 +5,7 @@ export const JSON_TYPE = 'application/json';
 export const GRAPHQL_TYPE = 'application/graphql-response+json';
 
 export type MediaType = typeof JSON_TYPE | typeof GRAPHQL_TYPE;
-export type Encoding = 'gzip' | 'br' | 'deflate' | 'identity';
+type Encoding = 'gzip' | 'br' | 'deflate' | 'identity';
 
 /** Clients send the same few headers again and again, so each is parsed once. */
 function memoize<Choice extends string | false>(

@@ -7,7 +7,7 @@ import { CODINGS } from './codings.ts';
 import { chooseEncoding, GRAPHQL_TYPE, type MediaType } from './negotiate.ts';
 
 /** Where and how one HTTP request is answered. */
-export interface Reply {
+interface Reply {
   response: ServerResponse;
   caller: Caller;
   mediaType: MediaType;

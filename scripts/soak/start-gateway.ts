@@ -7,7 +7,7 @@ import type { Target } from '../bench/load.ts';
 import { freePort } from '../free-port.ts';
 import type { Stage } from './scenario.ts';
 
-export interface SoakedGateway extends Target {
+interface SoakedGateway extends Target {
   /** Writes a supergraph with a new field, and gives the milliseconds until the gateway accepts that field. */
   reload(): Promise<number>;
   /** The main thread's heap after garbage collection. */

@@ -4,7 +4,7 @@ import { percentile } from '../bench/report.ts';
 import { workloads } from '../bench/workloads.ts';
 import type { Figure, Stage } from './scenario.ts';
 
-export const QUERIES_PER_SECOND = 300;
+const QUERIES_PER_SECOND = 300;
 const WARM_UP_SECONDS = 2;
 const REQUEST_TIMEOUT_MS = 10_000;
 

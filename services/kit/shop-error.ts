@@ -1,6 +1,6 @@
 import { GraphQLError } from 'graphql';
 
-export type ErrorCode =
+type ErrorCode =
   'UNAUTHENTICATED' | 'FORBIDDEN' | 'NOT_FOUND' | 'BAD_USER_INPUT' | 'OUT_OF_STOCK' | 'UNAVAILABLE';
 
 /** An error whose message is meant for the client. Every other error is logged and masked. */

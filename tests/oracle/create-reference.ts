@@ -7,7 +7,7 @@ import { printUnsplit } from './print-schemas.ts';
 export type Path = readonly (string | number)[];
 
 /** An error that the operation meets if no null cuts execution short. */
-export interface Fault {
+interface Fault {
   path: Path;
   locations: readonly object[];
   /** Any one of them is right. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { DockerfileParser } from 'dockerfile-ast';
 import { checkout, scratchFolder } from './child-process.ts';
 
-export interface Image {
+interface Image {
   /** Stands for /app. */
   folder: string;
   env: Record<string, string>;

@@ -12,7 +12,7 @@ export function orderOf(quantities: Record<string, number>, idempotencyKey: stri
   return { input: { idempotencyKey, items, shippingAddress: address } };
 }
 
-export type ShopClient = ReturnType<typeof shopClient>;
+type ShopClient = ReturnType<typeof shopClient>;
 
 /** Calls one endpoint, a service or the gateway, as one user. */
 export function shopClient(url: string, token?: string) {

@@ -10,7 +10,7 @@ const SECRET = 's'.repeat(32);
 export const ADMIN_TOKEN = 'a-token-for-the-tests';
 
 /** A value says what it is, whose it is, how new it is, and which fetch made it. */
-export interface Reading {
+interface Reading {
   /** Such as `prices/Product/1`. */
   datum: string;
   owner: string | null;

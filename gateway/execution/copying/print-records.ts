@@ -13,7 +13,7 @@ const NULL = toLiteral('null');
 const EMPTY = toLiteral('[]');
 
 /** What is being written. Writing never waits, so one serves all requests. */
-export class Output {
+class Output {
   bytes = Buffer.allocUnsafeSlow(FIRST_BYTES);
   view = new DataView(this.bytes.buffer);
 

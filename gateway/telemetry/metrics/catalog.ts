@@ -1,4 +1,4 @@
-export interface Definition {
+interface Definition {
   type: 'counter' | 'gauge' | 'histogram';
   help: string;
   labels: readonly string[];

@@ -7,7 +7,7 @@ import type { TraceSettings } from './read-trace-settings.ts';
 
 const WARNING_INTERVAL_MILLISECONDS = 60_000;
 
-export interface Collector extends SpanExporter {
+interface Collector extends SpanExporter {
   /** Breaks off the exports under way and fails their retries, which would keep the process alive. */
   disconnect(): void;
 }

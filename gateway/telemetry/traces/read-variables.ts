@@ -5,7 +5,7 @@ import { WeftError } from '../../config/weft-error.ts';
 const LARGEST_INTEGER = 2 ** 31 - 1;
 const MAX_ATTRIBUTE_LENGTH = 255;
 
-export interface Variable {
+interface Variable {
   name: string;
   value: string;
 }

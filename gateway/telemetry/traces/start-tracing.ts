@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import { readTraceSettings } from './read-trace-settings.ts';
 import type { Tracing } from './tracing.ts';
 
-export interface TracedService {
+interface TracedService {
   name: string;
   /** The environment cannot rename it, as where several services share one process. */
   isNameFixed?: boolean;

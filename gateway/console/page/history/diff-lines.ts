@@ -1,4 +1,4 @@
-export interface DiffLine {
+interface DiffLine {
   sign: ' ' | '-' | '+';
   text: string;
   /** Its number in the old text and in the new, where it is in them. */
