@@ -13,7 +13,7 @@ import { composeSubgraphs } from '../composition/compose-subgraphs.ts';
 import { loadSubgraphs } from '../composition/load-subgraphs.ts';
 import type { CompositionInput } from '../composition/subgraph-source.ts';
 import { displayUrl, isHttpUrl } from '../config/http-url.ts';
-import { locateOffset, ProblemError } from '../config/problem.ts';
+import { locateOffset, ProblemError, problemsOf } from '../config/problem.ts';
 import { readText } from '../config/read-text.ts';
 import { WeftError } from '../config/weft-error.ts';
 import { readUsageFile } from '../usage/read-usage-file.ts';
@@ -104,10 +104,6 @@ async function replaceSchemas(
 
 /** A pull request must show why there is no verdict, in the format that was asked for. */
 function failedToRun(error: unknown): CheckReport {
-  if (!(error instanceof WeftError)) throw error;
-  const errors =
-    error instanceof ProblemError
-      ? error.problems
-      : [{ code: 'INVALID_CONFIG', message: error.message, locations: [] }];
+  const errors = problemsOf(error);
   return { version: REPORT_VERSION, passed: false, operationCount: null, changes: [], errors, warnings: [] };
 }

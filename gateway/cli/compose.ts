@@ -1,8 +1,7 @@
 import { applyContract } from '../composition/apply-contract.ts';
 import { type Composition, composeSubgraphs } from '../composition/compose-subgraphs.ts';
 import { loadSubgraphs } from '../composition/load-subgraphs.ts';
-import { formatProblem, ProblemError } from '../config/problem.ts';
-import { WeftError } from '../config/weft-error.ts';
+import { formatProblem, ProblemError, problemsOf } from '../config/problem.ts';
 import { writeOutput } from './write-output.ts';
 
 interface ComposeOptions {
@@ -42,10 +41,6 @@ export async function compose({
 }
 
 function failedToLoad(error: unknown): Composition {
-  if (!(error instanceof WeftError)) throw error;
-  const errors =
-    error instanceof ProblemError
-      ? error.problems
-      : [{ code: 'INVALID_CONFIG', message: error.message, locations: [] }];
+  const errors = problemsOf(error);
   return { supergraph: null, errors, hints: [] };
 }

@@ -25,6 +25,13 @@ export class ProblemError extends WeftError {
   }
 }
 
+/** For a report that must hold every failure. What is no fault of the user's is thrown on. */
+export function problemsOf(error: unknown): Problem[] {
+  if (error instanceof ProblemError) return error.problems;
+  if (error instanceof WeftError) return [{ code: 'INVALID_CONFIG', message: error.message, locations: [] }];
+  throw error;
+}
+
 export function locateOffset(file: string, source: string, offset: number): SourceLocation {
   const before = source.slice(0, offset);
   const start = before.lastIndexOf('\n') + 1;

@@ -12,7 +12,8 @@ export function checkKeys(pages: Page[]): string[] {
   const problems: string[] = [];
   for (const { page, key, shownDefault, isSection } of rows) {
     const start = isSection ? key : `${key}.`;
-    if (![...known.keys()].some((name) => `${name}.`.startsWith(start))) problems.push(`${page}: ${key} is no key`);
+    if (![...known.keys()].some((name) => `${name}.`.startsWith(start)))
+      problems.push(`${page}: ${key} is no key`);
     const value = known.get(key);
     if (value !== undefined && shownDefault !== undefined && shownDefault !== `\`${value}\``)
       problems.push(`${page}: ${key} defaults to ${value}`);
