@@ -39,7 +39,7 @@ export class Connection {
       .setKeepAlive(true, 60_000)
       .once(socket instanceof TLSSocket ? 'secureConnect' : 'connect', () => clearTimeout(deadline))
       .on('drain', () => this.#upload?.resume())
-      .on('error', (error) => this.#fail(error))
+      .on('error', (error) => this.#break(error))
       .on('end', () => this.#end())
       .on('close', () => {
         clearTimeout(deadline);
@@ -130,6 +130,13 @@ export class Connection {
       this.close();
       exchange.respond();
     }
+  }
+
+  #break(error: HttpError): void {
+    const head = this.#exchange?.reader.head;
+    // A server that refuses a request without reading it all ends with a reset.
+    if (head?.length === 'close' && head.status >= 400 && head.status < 500) this.#end();
+    else this.#fail(error);
   }
 
   #fail(error: HttpError): void {

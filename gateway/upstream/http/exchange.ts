@@ -44,7 +44,7 @@ export class Exchange {
   respond(): void {
     const head = this.reader.head as Head;
     const { body } = this.reader;
-    const inflate = head.encoding && INFLATERS.get(head.encoding);
+    const inflate = head.encoding && body.length > 0 && INFLATERS.get(head.encoding);
     if (!inflate) this.#listener?.onResponse({ head, body });
     else {
       inflate(Buffer.from(body), { maxOutputLength: this.#limit }, (error, inflated) => {

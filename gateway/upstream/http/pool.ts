@@ -42,6 +42,7 @@ export class Pool implements Owner {
       }
       (this.#takeIdle() ?? this.#add()).send(exchange, this.#last.text, this.#last.isAscii, body);
     } catch (error) {
+      if (typeof body !== 'string') body.destroy();
       exchange.fail(error as HttpError);
     }
   }
@@ -66,9 +67,13 @@ export class Pool implements Owner {
       session: this.#session,
     };
     const socket = connectTls(options);
-    return socket.on('session', (session) => {
+    socket.on('session', (session) => {
       // A resumed session skips the check of the server's name, so only one that passed it is kept.
       if (socket.authorized) this.#session = session;
+    });
+    // Some servers fail a handshake that they cannot resume, and would fail every one after it.
+    return socket.on('error', () => {
+      this.#session = undefined;
     });
   }
 

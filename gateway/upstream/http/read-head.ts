@@ -15,7 +15,7 @@ export interface Head {
 
 const HEAD = /^HTTP\/1\.[01] [1-9]\d\d(?: [\t -~\x80-\xff]*)?(?:\r\n[!#-'*+.^-`|~\w-]+:[\t -~\x80-\xff]*)*$/;
 const FRAMING = /\r\n(content-length|transfer-encoding|content-encoding|connection|keep-alive):([^\r]*)/gi;
-// Shorter than any common server's own, so that no request meets a connection that is closing.
+// Shorter than most servers' own, so that a request seldom meets a connection that is closing.
 const DEFAULT_KEEP_ALIVE = 4000;
 const KEEP_ALIVE_MARGIN = 2000;
 const MAX_KEEP_ALIVE = 600_000;
@@ -46,7 +46,11 @@ export function readHead(text: string): Head {
     else if (name === 'transfer-encoding' && value === 'chunked') head.length = value;
     else throw notHttp(`its ${name} is unknown`);
   }
-  if (status === 204 || status === 304) head.length = 0;
+  if (status === 204 || status === 304) {
+    // A server that announces a body here may yet send it, into the next response.
+    closes ||= head.length !== 'close' && head.length !== 0;
+    head.length = 0;
+  }
   if (closes || head.length === 'close') head.keepAlive = 0;
   return head;
 }
@@ -65,7 +69,8 @@ export function readHeaders({ text }: Head): IncomingHttpHeaders {
     const name = line.slice(0, colon).toLowerCase();
     const value = trimSpace(line.slice(colon + 1));
     const earlier = headers[name];
-    headers[name] = earlier === undefined ? value : [earlier, value].flat();
+    if (Array.isArray(earlier)) earlier.push(value);
+    else headers[name] = earlier === undefined ? value : [earlier, value];
   }
   return headers;
 }
