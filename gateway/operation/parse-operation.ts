@@ -21,6 +21,7 @@ import { briefRefusal, MAX_FAULTS } from './limits/brief-refusal.ts';
 import { checkExpansion } from './limits/check-expansion.ts';
 import { checkText } from './limits/check-text.ts';
 import type { Limits } from './limits/over-limit.ts';
+import { mergeRules } from './merge-rules.ts';
 import { RequestError } from './request-error.ts';
 
 /** A valid operation, picked from its document. */
@@ -107,7 +108,7 @@ function validateDocument(
   try {
     if (limits) checkExpansion(document, limits);
     const rules = allowsIntrospection ? RULES : RULES_WITHOUT_INTROSPECTION;
-    return validate(schema, document, rules, {
+    return validate(schema, document, [mergeRules(rules)], {
       maxErrors: MAX_FAULTS,
       hideSuggestions: !allowsIntrospection,
     });
