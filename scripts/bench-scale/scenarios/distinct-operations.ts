@@ -11,7 +11,9 @@ const FLAT = 1.1;
 const ITEMS_PER_SUBGRAPH = 25;
 const GRAPH = { subgraphs: 3, types: 3 * 4 * ITEMS_PER_SUBGRAPH, operations: 0 };
 const FIELDS = ['name', 'price', 'status', 'detail { text }', 'detail { weight }', 'detail { tags }'];
-const LINKED_FIELDS = ['name', 'price'];
+const OTHER_FIELDS = ['name', 'price'];
+// An entity fetch takes the planner several times as long.
+const HOP_EVERY = 10;
 
 /** Each of the first 160,000 selects its own set of fields, so no two can share a plan. */
 function operation(index: number): string {
@@ -22,10 +24,10 @@ function operation(index: number): string {
     return choice;
   };
   const some = (fields: string[]): string => fields.filter(() => choose(2) === 1).join(' ');
-  return `{
-    items${choose(ITEMS_PER_SUBGRAPH)} { id ${some(FIELDS)} }
-    items${ITEMS_PER_SUBGRAPH + choose(ITEMS_PER_SUBGRAPH)} { next { id ${some(LINKED_FIELDS)} } }
-  }`;
+  const first = `items${choose(ITEMS_PER_SUBGRAPH)} { id ${some(FIELDS)} }`;
+  const own = `id ${some(OTHER_FIELDS)}`;
+  const selection = index % HOP_EVERY === 0 ? `next { ${own} }` : own;
+  return `{ ${first} items${ITEMS_PER_SUBGRAPH + choose(ITEMS_PER_SUBGRAPH)} { ${selection} } }`;
 }
 
 export const distinctOperations: Scenario = {
