@@ -3,6 +3,7 @@ import { assertSubgraphsExist, type GatewayConfigFile } from '../config/load-gat
 import { startPlannerEarly } from '../planning/planner-thread.ts';
 import { createLogger } from '../telemetry/create-logger.ts';
 import type { Servable } from '../workers/start-workers.ts';
+import { tuneHeap } from '../workers/tune-heap.ts';
 import { followConfig } from './follow-config.ts';
 import { followSupergraph } from './follow-supergraph.ts';
 import { openPorts, type PortOptions } from './open-ports.ts';
@@ -62,6 +63,7 @@ export async function serve(options: ServeOptions): Promise<void> {
   const stop = stopSignal();
   try {
     await openPorts(gateway, options, logger);
+    tuneHeap();
     await Promise.all([
       graphFollower.follow(applyGraph, stop),
       configFollower.follow(applyConfig, logger, stop),

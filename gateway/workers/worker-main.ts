@@ -4,6 +4,7 @@ import { WeftError } from '../config/weft-error.ts';
 import { createGateway, type Gateway } from '../create-gateway.ts';
 import type { Order, Reply } from './messages.ts';
 import { openPrimaryChannel } from './primary-channel.ts';
+import { tuneHeap } from './tune-heap.ts';
 
 openPrimaryChannel();
 
@@ -15,7 +16,10 @@ async function obey(order: Order): Promise<Reply> {
   if (order.kind === 'listenAdmin') return { kind: 'done', url: await gateway?.listenAdmin(order.address) };
   const { supergraph, config } = order;
   if (gateway) await gateway.update(supergraph, config);
-  else gateway = await createGateway({ supergraph, config });
+  else {
+    gateway = await createGateway({ supergraph, config });
+    tuneHeap();
+  }
   return { kind: 'done' };
 }
 
