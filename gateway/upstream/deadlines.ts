@@ -1,12 +1,19 @@
-interface Expiring {
+/** `earlier` and `later` belong to the list. */
+export interface Expiring {
   readonly startedAt: number;
+  earlier: Expiring | undefined;
+  later: Expiring | undefined;
   expire(): void;
 }
 
-/** Times out any number of entries with one timer. They all have the same timeout, so the oldest is due first. */
+/**
+ * Times out any number of entries with one timer. They all have the same timeout, so the oldest is due first.
+ * It is a linked list, since a `Set` would keep finished requests alive as `SharedFetches` explains.
+ */
 export class Deadlines {
   readonly #timeout: number;
-  readonly #entries = new Set<Expiring>();
+  #first: Expiring | undefined;
+  #last: Expiring | undefined;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(timeout: number) {
@@ -14,12 +21,21 @@ export class Deadlines {
   }
 
   add(entry: Expiring): void {
-    this.#entries.add(entry);
+    entry.earlier = this.#last;
+    if (this.#last) this.#last.later = entry;
+    else this.#first = entry;
+    this.#last = entry;
     this.#timer ??= this.#sweepIn(this.#timeout);
   }
 
   remove(entry: Expiring): void {
-    this.#entries.delete(entry);
+    const { earlier, later } = entry;
+    if (!earlier && this.#first !== entry) return;
+    if (earlier) earlier.later = later;
+    else this.#first = later;
+    if (later) later.earlier = earlier;
+    else this.#last = earlier;
+    entry.earlier = entry.later = undefined;
   }
 
   close(): void {
@@ -31,13 +47,13 @@ export class Deadlines {
   }
 
   #sweep(): void {
-    for (const entry of this.#entries) {
+    for (let entry = this.#first; entry; entry = this.#first) {
       const left = entry.startedAt + this.#timeout - performance.now();
       if (left > 0) {
         this.#timer = this.#sweepIn(left);
         return;
       }
-      this.#entries.delete(entry);
+      this.remove(entry);
       entry.expire();
     }
     this.#timer = undefined;

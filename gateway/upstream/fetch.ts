@@ -1,4 +1,5 @@
 import type { Endpoint } from './balancer.ts';
+import type { Expiring } from './deadlines.ts';
 import type { Fault } from './faults.ts';
 import { Exchange, type HttpResponse } from './http/exchange.ts';
 import type { HttpError } from './http/read-head.ts';
@@ -14,6 +15,8 @@ export class Fetch {
   readonly startedAt = performance.now();
   readonly receivers: Receiver[] = [];
   attempts = 0;
+  earlier: Expiring | undefined;
+  later: Expiring | undefined;
   readonly #request: SubgraphRequest;
   readonly #headers: string[];
   readonly #sharedAs: string | undefined;
@@ -32,7 +35,7 @@ export class Fetch {
     this.#headers = headers;
     this.#sharedAs = sharedAs;
     link.deadlines.add(this);
-    if (sharedAs !== undefined) link.shared.set(sharedAs, this);
+    if (sharedAs !== undefined) link.shared.add(sharedAs, this);
   }
 
   start(): void {
@@ -152,8 +155,7 @@ export class Fetch {
     deadlines.remove(this);
     // A query that comes after a mutation must not get an answer from before it.
     if (this.#request.kind === 'mutation') shared.clear();
-    else if (this.#sharedAs !== undefined && shared.get(this.#sharedAs) === this)
-      shared.delete(this.#sharedAs);
+    else if (this.#sharedAs !== undefined) shared.remove(this.#sharedAs, this);
     if (this.#pause) clearTimeout(this.#pause);
     this.#exchange?.abandon();
     if (this.attempts === 0) this.#request.upload?.stream.destroy();

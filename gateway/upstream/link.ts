@@ -2,9 +2,9 @@ import type { Logger } from 'pino';
 import { Balancer } from './balancer.ts';
 import { CircuitBreaker } from './circuit-breaker.ts';
 import { Deadlines } from './deadlines.ts';
-import type { Fetch } from './fetch.ts';
 import { compileResponseHeaders } from './response-headers.ts';
 import { RetryBudget } from './retry-budget.ts';
+import { SharedFetches } from './shared-fetches.ts';
 import type { SubgraphListener } from './subgraph.ts';
 import type { SubgraphSettings } from './subgraph-settings.ts';
 import { Turns } from './turns.ts';
@@ -19,8 +19,7 @@ export interface Link {
   budget: RetryBudget;
   deadlines: Deadlines;
   turns: Turns;
-  /** The queries in flight that others may join, by their headers and body. */
-  shared: Map<string, Fetch>;
+  shared: SharedFetches;
   copyHeaders: ReturnType<typeof compileResponseHeaders>;
   listener: SubgraphListener | undefined;
 }
@@ -37,7 +36,7 @@ export function createLink(name: string, settings: SubgraphSettings, parentLogge
     budget: new RetryBudget(settings.retry.budget, Math.max(10, settings.concurrentRequests)),
     deadlines: new Deadlines(settings.timeout),
     turns: new Turns(settings.concurrentRequests, settings.queueLength),
-    shared: new Map(),
+    shared: new SharedFetches(),
     copyHeaders: compileResponseHeaders(settings.responseHeaders),
     listener: undefined,
   };
