@@ -89,14 +89,16 @@ export function createOperationCache(
     variant: Variant,
     key: string,
   ): Promise<CompiledOperation> {
-    // Validation has just held up the requests for cached operations.
+    // Each phase takes a millisecond or so, and requests for cached operations get their turn in between.
     await nextTurn();
     const normalized = normalizeOperation(schema, operation, variables, variant);
     const planKey = JSON.stringify(normalized.planRequest);
     const found =
       plans.get(planKey) ?? (await once(planning, planKey, () => planAnew(normalized.planRequest, planKey)));
     if (found instanceof RequestError) throw found;
+    await nextTurn();
     const result = compileOperation(normalized, found.plan);
+    await nextTurn();
     // It keeps its syntax tree and its plan alive even when their own entries are gone.
     const size = found.size + operation.size + result.characters * BYTES.code;
     const conditions = Object.fromEntries(
