@@ -2,7 +2,7 @@ import { demoProducts } from '../../services/kit/demo/catalogue.ts';
 import { demoPassword } from '../../services/kit/demo/password.ts';
 import { type Read, storefrontReads } from './storefront.ts';
 
-export interface Load {
+interface Load {
   views: number;
   viewsPerPriceChange: number;
 }
