@@ -1,6 +1,6 @@
 import type { SubgraphSource } from '../../gateway/composition/subgraph-source.ts';
 
-interface GraphSize {
+export interface GraphSize {
   subgraphs: number;
   /** Rounded up to a multiple of four for each subgraph. */
   types: number;
