@@ -13,6 +13,7 @@ import { readAnswer, unreadableAnswer } from '../gateway/upstream/read-answer.ts
 import { SCANNED } from '../gateway/upstream/subgraph.ts';
 import { composeOrThrow, federated } from './support/test-graph.ts';
 
+const RUNS = Number(process.env.COPYING_RUNS ?? 1000);
 const TEXTS = ['', 'a', 'four', 'é€😀', 'quote " and \\ and \n', 'long '.repeat(70)];
 const item = (id) => ({
   id,
@@ -158,6 +159,7 @@ test.each([
   ['an Int past 32 bits', (json) => json.replace('2147483647', '2147483648')],
   ['a key that is spelt with an escape', (json) => json.replace('"o1"', '"\\u006f1"')],
   ['an input that is spelt otherwise', (json) => json.replace('1.5', '1.50')],
+  ['an input that overflows', (json) => json.replace('1.5', '1e999')],
   ['a field twice', (json) => json.replace('"flag":', '"flag":false,"flag":')],
   ['bytes that are not UTF-8', (json) => Buffer.from(json, 'latin1')],
 ])('an answer with %s is left to the general executor', async (_, change) => {
@@ -165,7 +167,7 @@ test.each([
 });
 
 test('no change to one answer makes the copier differ from the general executor', {
-  timeout: 120_000,
+  timeout: 100 * RUNS,
 }, async () => {
   const TOKEN = /"(?:[^"\\]|\\.)*"|[\w.+-]+|./gs;
   const pieces = `null true false 0 -0 -1 01 1. 1.0 1e3 1E+2 1e999 - 12345678901234567890 "" "RED" "Item" "\\x" "\\u12" "\\ud800" "\t" [] {} [null] [ ] { } , : " \\ \0 nul`;
@@ -186,7 +188,7 @@ test('no change to one answer makes the copier differ from the general executor'
       };
       seen.add(await compare(change));
     }),
-    { seed: 1, numRuns: Number(process.env.COPYING_RUNS ?? 1000) },
+    { seed: 1, numRuns: RUNS },
   );
   expect(seen.size).toBe(2);
 });

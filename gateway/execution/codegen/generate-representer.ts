@@ -65,8 +65,9 @@ function writeMember(copies: InputField[], functions: string[]): string {
 
 function writeLeaf(value: unknown, isPlainText: boolean): string {
   if (typeof value === 'string' && isPlainText) return `"${value}"`;
-  if (typeof value === 'number') return `${value}`;
-  if (value === undefined || value instanceof Failure) throw INCOMPLETE;
+  if (Number.isFinite(value)) return `${value}`;
+  // A number past the range of a double has been read as Infinity, which JSON cannot hold.
+  if (value === undefined || typeof value === 'number' || value instanceof Failure) throw INCOMPLETE;
   if (Array.isArray(value)) return `[${value.map((item) => writeLeaf(item, isPlainText)).join()}]`;
   return stringifyExact(value);
 }
