@@ -1,11 +1,21 @@
 // Bundles the console's page into the flat folder that the gateway serves.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { build } from 'esbuild';
+import { build, type Plugin } from 'esbuild';
 
 const PAGE = 'gateway/console/page';
 const OUTPUT = 'dist/gateway/console/public';
 const NOTICES = 'third-party-notices.txt';
+
+// GraphiQL embeds its fonts without their licences, and they are most of its style sheet.
+const withoutFonts: Plugin = {
+  name: 'without-fonts',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /node_modules.*\.css$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace(/@font-face\s*\{[^}]*\}/g, ''),
+      loader: 'css',
+    })),
+};
 
 const { metafile } = await build({
   entryPoints: [
@@ -24,16 +34,19 @@ const { metafile } = await build({
   legalComments: 'none',
   banner: { js: `/* Licences: see ${NOTICES} */` },
   metafile: true,
+  plugins: [withoutFonts],
 });
 
 const bundled = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
 const packages = new Set(
   bundled.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
 );
-const fonts = "GraphiQL's style sheet embeds the fonts Roboto and Fira Code, under their own licences.";
 writeFileSync(
   join(OUTPUT, NOTICES),
-  [fonts, ...[...packages].sort().map(noticeOf)].join(`\n\n${'-'.repeat(80)}\n\n`),
+  [...packages]
+    .sort()
+    .map(noticeOf)
+    .join(`\n\n${'-'.repeat(80)}\n\n`),
 );
 
 function noticeOf(folder: string): string {
