@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { composeOrThrow, federated } from './support/test-graph.ts';
 import { project } from './support/weft-process.ts';
 
 const CONFIG =
@@ -108,5 +109,36 @@ test('plan prints the plan, or what is wrong with the operation', async () => {
   expect(await plan('cut.graphql')).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('cut.graphql:2:9'),
+  });
+});
+
+test('plan follows progressive @override labels', async () => {
+  const { run } = project({
+    's.graphql': composeOrThrow([
+      {
+        name: 'old',
+        url: 'http://127.0.0.1:1',
+        sdl: federated('type Query { all: Int  some: Int  kept: Int }'),
+      },
+      {
+        name: 'new',
+        url: 'http://127.0.0.1:2',
+        sdl: federated(`type Query {
+          all: Int @override(from: "old", label: "percent(100)")
+          some: Int @override(from: "old", label: "rollout")
+        }`),
+      },
+    ]),
+    'all.graphql': '{ all }',
+    'some.graphql': '{ some }',
+  });
+  const plan = (...args) => run('plan', '--supergraph', 's.graphql', ...args);
+
+  expect((await plan('all.graphql')).stdout).toContain('percent(100) is taken as on\n\n1. new:');
+  expect((await plan('some.graphql')).stdout).toContain('rollout is taken as off\n\n1. old:');
+  expect((await plan('some.graphql', '--override-label', 'rollout')).stdout).toContain('as on\n\n1. new:');
+  expect(await plan('some.graphql', '--override-label', 'rolout')).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/no @override label "rolout"\. It has .*rollout/),
   });
 });

@@ -66,6 +66,11 @@ export function defineProgram(): Command {
     .argument('<operation-file>', 'a GraphQL document; - reads stdin')
     .requiredOption('--supergraph <file|url>', 'the supergraph schema')
     .option('--operation-name <name>', 'which operation, when the document has several')
+    .option(
+      '--override-label <label>',
+      'take this progressive @override label as on; may be repeated',
+      collect,
+    )
     .action(async (file, options) => (await import('./plan.ts')).plan(file, options));
 
   defineRegistry(program);

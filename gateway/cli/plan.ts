@@ -5,11 +5,16 @@ import { parseFile, readSupergraph } from './read-supergraph.ts';
 interface PlanOptions {
   supergraph: string;
   operationName?: string;
+  overrideLabel?: string[];
 }
 
-export async function plan(operationFile: string, { supergraph, operationName }: PlanOptions): Promise<void> {
+export async function plan(
+  operationFile: string,
+  { supergraph, operationName, overrideLabel }: PlanOptions,
+): Promise<void> {
   const { sdl } = await readSupergraph(supergraph);
   const query = await readText(operationFile);
   parseFile(operationFile, query);
-  console.log((await explainOperation(sdl, { file: operationFile, query }, operationName)).trimEnd());
+  const options = { operationName, labelsOn: overrideLabel };
+  console.log((await explainOperation(sdl, { file: operationFile, query }, options)).trimEnd());
 }

@@ -6,13 +6,21 @@ import { normalizeOperation } from '../operation/normalize-operation.ts';
 import { parseOperation } from '../operation/parse-operation.ts';
 import { RequestError } from '../operation/request-error.ts';
 import { printPlan } from '../planning/print-plan.ts';
+import type { OverrideLabel } from '../planning/read-supergraph.ts';
 import { startPlanner } from '../planning/start-planner.ts';
+import { labelsOf } from '../supergraph/choose-labels.ts';
+
+export interface ExplainOptions {
+  operationName?: string | undefined;
+  /** The progressive `@override` labels to take as on, besides `percent(100)`. */
+  labelsOn?: string[] | undefined;
+}
 
 /** The plan that would run, as text. A variable of `@skip` or `@include` has its default, or else is true. */
 export async function explainOperation(
   supergraph: string,
   { file, query }: { file: string; query: string },
-  operationName: string | undefined,
+  { operationName, labelsOn = [] }: ExplainOptions,
 ): Promise<string> {
   const planner = await startPlanner(supergraph, resolveSettings({}).planning);
   try {
@@ -24,12 +32,16 @@ export async function explainOperation(
         variable.name.value,
         defaultValue ? valueFromASTUntyped(defaultValue) : true,
       ]);
+    const known = planner.summary.overrideLabels;
+    refuseUnknownLabels(labelsOn, known);
+    const labels = labelsOf(operation, known, Object.fromEntries(labelsOn.map((name) => [name, true])));
     const { planRequest, bindings } = normalizeOperation(schema, operation, Object.fromEntries(conditions), {
-      overrideLabels: [],
+      overrideLabels: labels.filter(({ share }) => share === 1).map(({ name }) => name),
       defers: operation.hasDefer,
     });
     const values = [
       ...conditions.map(([name, value]) => `# $${name} is taken as ${value}\n`),
+      ...labels.map(({ name, share }) => `# The label ${name} is taken as ${share === 1 ? 'on' : 'off'}\n`),
       ...[...bindings].flatMap(([name, binding]) =>
         'json' in binding ? `# $${name} = ${binding.json}\n` : [],
       ),
@@ -41,6 +53,15 @@ export async function explainOperation(
   } finally {
     await planner.close();
   }
+}
+
+function refuseUnknownLabels(given: string[], known: OverrideLabel[]): void {
+  const names = known.map(({ name }) => name);
+  const unknown = given.find((name) => !names.includes(name));
+  if (unknown === undefined) return;
+  throw new WeftError(
+    `The supergraph has no @override label "${unknown}". It has ${names.join(', ') || 'none'}.`,
+  );
 }
 
 function describe({ message, locations: [place] = [] }: GraphQLFormattedError, file: string): string {
