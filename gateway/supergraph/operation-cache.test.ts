@@ -5,11 +5,14 @@ import { resolveSettings } from '../config/gateway-config.ts';
 import { startPlanner } from '../planning/start-planner.ts';
 import { createOperationCache } from './operation-cache.ts';
 
-// Every field can come from any subgraph, which gives the planner very many plans to weigh.
-const sdl = federated(`type Query { node(id: ID): Node @shareable }
-  type Node @key(fields: "id") @shareable { id: ID! name: String next: Node }`);
+// Each hop from `next` to `back` must change subgraph, and has two to choose from.
 const supergraph = composeOrThrow(
-  ['a', 'b', 'c', 'd'].map((name) => ({ name, url: 'http://127.0.0.1:1', sdl })),
+  Object.entries({ a: 'next', b: 'next', c: 'back', d: 'back' }).map(([name, link]) => ({
+    name,
+    url: 'http://127.0.0.1:1',
+    sdl: federated(`type Query { node(id: ID): Node @shareable }
+      type Node @key(fields: "id") @shareable { id: ID! name: String ${link}: Node }`),
+  })),
 );
 
 async function start(config = {}) {
@@ -42,9 +45,9 @@ test('concurrent misses, other layouts and other literals share one plan', async
 });
 
 test('a plan past its deadline is refused and remembered, and a new worker plans the next', async () => {
-  const { plan, compile } = await start({ planning: { timeout: '1s' }, limits: { tokens: 50_000 } });
-  const chain = `${'next { name '.repeat(12)}${'}'.repeat(12)}`;
-  const slow = `{ node { ${Array.from({ length: 300 }, (_, index) => `n${index}: ${chain}`).join(' ')} } }`;
+  const { plan, compile } = await start({ planning: { timeout: '1s' } });
+  // The planner weighs 2^40 routes, which no machine finishes in time.
+  const slow = `{ node { ${'next { back { '.repeat(20)} name ${'} } '.repeat(20)} } }`;
   expect(await codeOf(compile(slow))).toBe('PLANNING_TIMEOUT');
   expect(await codeOf(compile(slow))).toBe('PLANNING_TIMEOUT');
   expect(plan).toHaveBeenCalledTimes(1);
