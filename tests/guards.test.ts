@@ -72,6 +72,35 @@ test('the default limits refuse alike on every transport, and no subgraph is ask
   expect(subgraphs.a.requests).toEqual([]);
 });
 
+test('each refusal leaves an audit line, and each operation an access line', async () => {
+  const limits = { depth: 2, bodySize: '1KB', batchLength: 1 };
+  const { url, post, logs } = await start({ limits, log: { requests: true } });
+  const audited = () => logs.filter(({ audit }) => audit).map(({ audit, limit }) => [audit, limit]);
+  await sendByAll(url, { query: '{node{name}}' });
+  await sendByAll(url, { query: '{nope}' });
+  expect(audited()).toEqual([]);
+
+  await sendByAll(url, { query: `query Deep${nested(3)}`, operationName: 'Deep' });
+  await post({ query: ' '.repeat(2000) });
+  await post([{}, {}]);
+  expect(audited()).toEqual([
+    ...Array(Object.keys(transports).length + 1).fill(['OPERATION_TOO_LARGE', 'depth']),
+    ['REQUEST_TOO_LARGE', undefined],
+    ['BATCH_TOO_LONG', undefined],
+  ]);
+  expect(logs.find(({ audit }) => audit)).toMatchObject({
+    address: '127.0.0.1',
+    requestId: expect.any(String),
+  });
+  expect(
+    logs.filter(({ method }) => method === 'WS').map(({ operation, errors }) => [operation, errors]),
+  ).toEqual([
+    [undefined, 0],
+    [undefined, 1],
+    ['Deep', 1],
+  ]);
+});
+
 test('each limit admits its own value and refuses one more', async () => {
   const limits = {
     documentSize: '200B',

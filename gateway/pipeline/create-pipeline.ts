@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { auditLimit } from '../access/audit-limit.ts';
 import { RequestError } from '../operation/request-error.ts';
 import type { CurrentGraph, Lease } from '../supergraph/current-graph.ts';
 import { requestIds } from '../telemetry/request-ids.ts';
@@ -53,6 +54,8 @@ export function createPipeline(
     } catch (error) {
       outcome = toRefusal(error, caller);
     }
+    // A file can pass its limit while the operation runs.
+    if (outcome.data === undefined || request.uploads) auditLimit(logger, caller, outcome.errors);
     const { finished } = outcome;
     const { onOutcome } = lease.graph.features;
     if (onOutcome && !outcome.admission) {

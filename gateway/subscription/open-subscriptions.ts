@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
+import { auditLimit } from '../access/audit-limit.ts';
 import { RequestError } from '../operation/request-error.ts';
 import type { Pipeline } from '../pipeline/create-pipeline.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
@@ -62,6 +63,7 @@ export class OpenSubscriptions {
       const message = `The gateway has reached its limit of ${maxOpen} open subscriptions.`;
       const { errors } = RequestError.of('TOO_MANY_SUBSCRIPTIONS', message);
       admission.listener?.onRefusal(errors);
+      auditLimit(this.#owner.logger, caller, errors);
       sink.end(errors);
     } else {
       const subscription = new Subscription({ ...request, isReadmission: true }, caller, sink, this.#owner);

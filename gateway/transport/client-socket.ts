@@ -2,6 +2,7 @@ import { type IncomingHttpHeaders, maxHeaderSize } from 'node:http';
 import type { GraphQLFormattedError } from 'graphql';
 import { CloseCode, type Message, MessageType, parseMessage, type SubscribeMessage } from 'graphql-ws';
 import type { WebSocket } from 'ws';
+import { auditLimit } from '../access/audit-limit.ts';
 import { stringifyExact, withExactNumbers } from '../json/exact-json.ts';
 import type { JsonObject } from '../json/json-object.ts';
 import { cutDeepJson } from '../operation/limits/cut-deep-json.ts';
@@ -13,6 +14,7 @@ import { watchSocket } from '../subscription/watch-socket.ts';
 import { requestIds } from '../telemetry/request-ids.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import { createCaller } from './create-caller.ts';
+import { logRequest } from './log-request.ts';
 import type { Services } from './services.ts';
 import { socketHeaders } from './socket-headers.ts';
 
@@ -107,6 +109,7 @@ export class ClientSocket {
       const { errors } = RequestError.of('TOO_MANY_SUBSCRIPTIONS', problem);
       const caller = this.#createCaller();
       refusals.listener?.(errors, caller);
+      auditLimit(logger, caller, errors);
       this.#end(id, caller, errors);
     } else if (!this.#isDraining) {
       // While draining it is left unanswered, so that the client sends it again on its next connection.
@@ -118,6 +121,8 @@ export class ClientSocket {
   }
 
   async #run(message: SubscribeMessage, text: string): Promise<void> {
+    const { pipeline, subscriptions, current, logger } = this.#services;
+    const startedAt = performance.now();
     const { id } = message;
     const request = toRequest(message, text);
     request.size = Buffer.byteLength(text);
@@ -125,16 +130,20 @@ export class ClientSocket {
     caller.connectionParams = this.#connectionParams;
     this.#operations.set(id, caller);
     this.#inPipeline++;
-    const outcome = await this.#services.pipeline(request, caller);
+    const outcome = await pipeline(request, caller);
     this.#inPipeline--;
     if (outcome.admission) {
-      this.#services.subscriptions.open(outcome.admission, request, caller, this.#sink(id, caller));
+      subscriptions.open(outcome.admission, request, caller, this.#sink(id, caller));
     } else if (!caller.cancellation?.isCancelled) {
       if (outcome.data === undefined) this.#end(id, caller, outcome.errors);
       else {
         this.#next(id, printOutcome(outcome, caller));
         this.#end(id, caller, []);
       }
+    }
+    if (current.graph.settings.log.requests) {
+      const { operationName } = request;
+      logRequest(logger, caller, { method: 'WS', operationName, answer: outcome, startedAt });
     }
     if (this.#isDraining) this.drain();
   }

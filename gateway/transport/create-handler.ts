@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { audit } from '../access/audit.ts';
+import { auditLimit } from '../access/audit-limit.ts';
 import { RequestError } from '../operation/request-error.ts';
 import type { GraphQLRequest } from '../pipeline/graphql-request.ts';
 import type { Outcome } from '../pipeline/outcome.ts';
@@ -10,6 +11,7 @@ import { applyCors } from './apply-cors.ts';
 import { chooseStreams } from './choose-streams.ts';
 import { createCaller } from './create-caller.ts';
 import { mayBeForged, preflightRequired } from './forgery.ts';
+import { logRequest } from './log-request.ts';
 import { chooseMediaType, GRAPHQL_TYPE, JSON_TYPE } from './negotiate.ts';
 import { readInTime } from './read-in-time.ts';
 import type { Batch } from './read-request.ts';
@@ -58,6 +60,7 @@ export function createHandler({ pipeline, subscriptions, current, logger, refusa
     } catch (error) {
       if (!(error instanceof RequestError)) throw error;
       refusals.listener?.(error.errors, caller);
+      auditLimit(logger, caller, error.errors);
       answer = error;
     }
     const single = streams && !Array.isArray(answer) ? answer : undefined;
@@ -78,15 +81,9 @@ export function createHandler({ pipeline, subscriptions, current, logger, refusa
       if (sending) await sending;
     }
     if (!log.requests) return;
-    const line = {
-      ...requestIds(caller),
-      method: request.method,
-      operation: Array.isArray(read) ? undefined : read?.operationName?.slice(0, 128),
-      status: response.statusCode,
-      errors: [answer].flat().reduce((sum, { errors }) => sum + errors.length, 0),
-      milliseconds: Math.round((performance.now() - startedAt) * 10) / 10,
-    };
-    logger.info(line, 'Answered a request');
+    const operationName = Array.isArray(read) ? undefined : read?.operationName;
+    const { method } = request;
+    logRequest(logger, caller, { method, status: response.statusCode, operationName, answer, startedAt });
   }
 
   return (request, response) => {
