@@ -138,7 +138,7 @@ services:
         --maxmemory,
         128mb,
         --maxmemory-policy,
-        allkeys-lru,
+        noeviction,
       ]
     healthcheck:
       <<: *healthcheck

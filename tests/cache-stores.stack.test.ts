@@ -96,3 +96,14 @@ test.each([
   await eventually(() => store.read([])).toBeDefined();
   expect([await held(store, 'a', 'b'), await held(other, 'a', 'b')]).toEqual([left, left]);
 });
+
+test('a Redis that is full stores nothing more, and still invalidates', async () => {
+  const prefix = `${randomUUID()}:`;
+  const [store, replica] = [open({ prefix }), open({ prefix })];
+  await put(store, { a: ['x'], b: ['y'] });
+  await direct.config('SET', 'maxmemory', '1');
+  onTestFinished(() => direct.config('SET', 'maxmemory', '0'));
+  await put(store, { c: [] });
+  await store.invalidate(['x']);
+  expect(await held(replica, 'a', 'b', 'c')).toEqual(['b']);
+});

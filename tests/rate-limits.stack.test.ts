@@ -1,3 +1,4 @@
+import { Redis } from 'ioredis';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { ping, quotaGraph, statusesOf } from './support/quota-graph.ts';
 import { startRedis } from './support/redis-server.ts';
@@ -34,3 +35,17 @@ test('two gateways on one Redis admit exactly the quota, and each meets an outag
   await vi.waitFor(async () => expect((await ping(refusing.url)).status).toBe(200), 10_000);
   await vi.waitFor(async () => expect((await ping(late.url)).status).toBe(200), 10_000);
 }, 60_000);
+
+test('a Redis that is full still counts', async () => {
+  const redis = await startRedis();
+  onTestFinished(redis.stop);
+  const direct = new Redis(redis.url);
+  await direct.config('SET', 'maxmemory', '1');
+  await expect(direct.set('a', 'b')).rejects.toThrow('OOM');
+  direct.disconnect();
+  const { url } = await startGraph(quotaGraph, {
+    redis: { url: redis.url, timeout: '10s' },
+    rateLimits: { rules: [{ by: 'ip', limit: 3, per: '1h' }] },
+  });
+  expect(await statusesOf([url], 5)).toEqual({ 200: 3, 429: 2 });
+});

@@ -7,6 +7,7 @@ import { auditUnlisted } from './audit-unlisted.ts';
 import { followManifests } from './follow-manifests.ts';
 import { persistedSteps } from './persisted-steps.ts';
 import { RegisteredDocuments } from './registered-documents.ts';
+import { shareInRedis } from './share-in-redis.ts';
 
 /** Rejects with a `WeftError` if a manifest that was not in use before cannot be read. */
 export async function addPersistedOperations(
@@ -26,7 +27,7 @@ export async function addPersistedOperations(
     registered = scope.use(
       'registered documents',
       [automatic, redis],
-      () => new RegisteredDocuments(automatic.maxSize, client && { client, ttl: automatic.ttl }),
+      () => new RegisteredDocuments(automatic.maxSize, client && shareInRedis(client, automatic)),
     );
   }
 

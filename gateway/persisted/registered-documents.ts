@@ -1,25 +1,17 @@
-import type { Redis } from 'ioredis';
 import { LRUCache } from 'lru-cache';
 import { hashDocument } from './hash-document.ts';
+import type { SharedDocuments } from './share-in-redis.ts';
 
-/** Where replicas share what is registered. */
-interface SharedStore {
-  client: Pick<Redis, 'get' | 'set'>;
-  /** In milliseconds. */
-  ttl: number;
-}
-
-const KEY_PREFIX = 'apq:v1:';
 const ENTRY_BYTES = 256;
 /** A longer document runs, but is not kept, so that a few cannot push out all the others. */
 const LONGEST_KEPT = 256 * 1024;
 
-/** What clients have registered, by SHA-256. A Redis that fails is taken to hold nothing. */
+/** What clients have registered, by SHA-256. */
 export class RegisteredDocuments {
   readonly #memory: LRUCache<string, string>;
-  readonly #shared: SharedStore | undefined;
+  readonly #shared: SharedDocuments | undefined;
 
-  constructor(maxSize: number, shared: SharedStore | undefined) {
+  constructor(maxSize: number, shared: SharedDocuments | undefined) {
     this.#memory = new LRUCache({ maxSize, sizeCalculation: (text) => ENTRY_BYTES + 2 * text.length });
     this.#shared = shared;
   }
@@ -32,17 +24,16 @@ export class RegisteredDocuments {
   add(hash: string, text: string): void {
     if (text.length > LONGEST_KEPT || this.#memory.get(hash) !== undefined) return;
     this.#memory.set(hash, text);
-    const shared = this.#shared;
-    shared?.client.set(KEY_PREFIX + hash, text, 'PX', shared.ttl).catch(() => {});
+    this.#shared?.add(hash, text);
   }
 
   close(): void {
     this.#memory.clear();
   }
 
-  async #fetch(shared: SharedStore, hash: string): Promise<string | undefined> {
-    const text = await shared.client.get(KEY_PREFIX + hash).catch(() => null);
-    if (text === null || hashDocument(text) !== hash) return undefined;
+  async #fetch(shared: SharedDocuments, hash: string): Promise<string | undefined> {
+    const text = await shared.find(hash);
+    if (text === undefined || hashDocument(text) !== hash) return undefined;
     this.#memory.set(hash, text);
     return text;
   }

@@ -2,6 +2,7 @@ import type { RedisConnection } from '../store/open-redis.ts';
 import type { Counters, Standing } from './counters.ts';
 
 // For each key, ARGV holds the amount, the limit and the window.
+// A full Redis lets a script write once it has deleted, so clients who fill the cache cannot stop the counting.
 const SCRIPT = `
 local standings, fits = {}, true
 for i, key in ipairs(KEYS) do
@@ -10,6 +11,7 @@ for i, key in ipairs(KEYS) do
   if standings[i][1] + ARGV[i * 3 - 2] > tonumber(ARGV[i * 3 - 1]) then fits = false end
 end
 if fits then
+  redis.call('del', KEYS[1] .. ' never set')
   for i, key in ipairs(KEYS) do
     if standings[i][1] > 0 then redis.call('incrby', key, ARGV[i * 3 - 2])
     else redis.call('set', key, ARGV[i * 3 - 2], 'px', ARGV[i * 3]) end

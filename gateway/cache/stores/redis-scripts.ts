@@ -44,8 +44,9 @@ return {string.format('%.0f', clock), texts}`;
 export const WRITE = `
 for i, key in ipairs(KEYS) do redis.call('set', key, ARGV[i * 2 - 1], 'px', ARGV[i * 2]) end`;
 
-/** ARGV holds the labels. */
+/** ARGV holds the labels. A full Redis lets a script write once it has removed, even a member that is not there. */
 export const INVALIDATE = `${OPEN_CLOCK}
+redis.call('zrem', KEYS[1], '')
 for _, label in ipairs(ARGV) do redis.call('zadd', KEYS[1], clock + 1, '=' .. label) end
 local excess = redis.call('zcard', KEYS[1]) - 1 - ${MAX_LABELS}
 if excess > 0 then

@@ -6,8 +6,8 @@ export const persistedOperations = z
     automatic: z
       .strictObject({
         enabled: z.boolean().default(true).describe('Lets clients register a document under its hash.'),
-        maxSize: size.prefault('16MB').describe('Bounds the registered documents in memory.'),
-        ttl: interval.prefault('1d').describe('How long Redis keeps a registered document.'),
+        maxSize: size.prefault('16MB').describe('Bounds the registered documents in memory, and in Redis.'),
+        ttl: interval.prefault('1d').describe('The longest that Redis keeps a registered document.'),
       })
       .prefault({})
       .describe("Apollo's automatic persisted queries."),
