@@ -166,6 +166,29 @@ test('many different subscriptions pass a reload, whatever the limits on request
     await until(() => expect(seen).toMatchObject({ events: [{ posted: { id: '1' } }], errors: [] }));
 });
 
+test('a subscription that makes the subgraph close a shared socket ends, and the others go on', async () => {
+  const { url, feed } = await startEventGraph('websocket');
+  vi.spyOn(console, 'error').mockImplementation(() => {});
+  onTestFinished(() => vi.restoreAllMocks());
+  const client = socketClient(url);
+  const others = [];
+  for (const fatal of ['subscription Fatal { retired }', posts('x'.repeat(20_000))]) {
+    const subscribeOthers = () => {
+      for (const _ of [1, 2, 3]) others.push(subscribeWith(client, posts(`t${others.length}`)));
+    };
+    subscribeOthers();
+    await until(() => expect(feed.listeners(`t${others.length - 1}`)).toBe(1));
+    const culprit = subscribeWith(client, fatal);
+    subscribeOthers();
+    await until(() => expect(codesOf(culprit)).toEqual(['SUBGRAPH_REFUSED']));
+  }
+  await until(() => {
+    for (const index of others.keys()) feed.post(`t${index}`, String(index));
+    expect(others.map((seen) => labelsOf(seen)[0])).toEqual(others.map((_, index) => `label-${index}`));
+  });
+  expect(others.flatMap(codesOf)).toEqual([]);
+});
+
 test('buffers are bounded, for slow joins and for slow readers', async () => {
   const { url, feed, labels } = await startEventGraph('websocket', { maxBuffer: '64KB' });
   const joining = subscribers.websocket(url, posts('a', 'text label'));

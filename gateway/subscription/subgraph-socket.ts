@@ -25,6 +25,15 @@ const REFUSALS = new Set<number>([
   CloseCode.Forbidden,
   CloseCode.SubprotocolNotAcceptable,
 ]);
+const MESSAGE_TOO_BIG = 1009;
+// graphql-ws closes with these when its hooks throw for one subscription, or one is too large.
+const CAUSED_BY_ONE = new Set<number>([CloseCode.InternalServerError, MESSAGE_TOO_BIG]);
+
+interface SocketOwner {
+  onGone(): void;
+  /** One of these, oldest first, has made the subgraph close the socket. */
+  separate(suspects: LinkListener[]): void;
+}
 
 /** One graphql-transport-ws connection. The client of graphql-ws would round long numbers, both ways. */
 export class SubgraphSocket {
@@ -32,17 +41,19 @@ export class SubgraphSocket {
   readonly #route: SubscriptionRoute;
   readonly #subscriptions = new Map<string, { body: string; listener: LinkListener }>();
   readonly #deadline: NodeJS.Timeout;
-  #onGone: (() => void) | undefined;
+  readonly #owner: SocketOwner;
+  #isGone = false;
+  #hasDelivered = false;
   #isAcknowledged = false;
   #lastId = 0;
 
-  constructor(url: string, { route, headers }: UpstreamRequest, onGone: () => void) {
+  constructor(url: string, { route, headers }: UpstreamRequest, owner: SocketOwner) {
     const { subgraph, settings, timeout } = route;
     const options = { ...route.tls, headers, perMessageDeflate: false, maxPayload: settings.maxEventSize };
     const socket = new WebSocket(url, GRAPHQL_TRANSPORT_WS_PROTOCOL, options);
     this.#socket = socket;
     this.#route = route;
-    this.#onGone = onGone;
+    this.#owner = owner;
     this.#deadline = setTimeout(() => this.#lose('No answer in time'), timeout);
     socket.on('open', () => {
       watchSocket(socket, settings.heartbeat, timeout);
@@ -58,10 +69,7 @@ export class SubgraphSocket {
       if (code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH') this.#refuse(eventTooLarge(route));
       else this.#lose(message);
     });
-    socket.on('close', (code) => {
-      if (!REFUSALS.has(code)) return this.#lose(`Closed with code ${code}`);
-      this.#refuse([subgraphFault(subgraph, 'SUBGRAPH_REFUSED', `refused the connection with code ${code}`)]);
-    });
+    socket.on('close', (code) => this.#onClose(code));
   }
 
   /** Gives the function that ends the subscription. The socket closes with its last. */
@@ -87,8 +95,10 @@ export class SubgraphSocket {
     let event = '';
     try {
       message = parseMessage(text);
-      if (message.type === MessageType.Next)
+      if (message.type === MessageType.Next) {
         event = stringifyExact((withExactNumbers(text, message) as JsonObject).payload);
+        this.#hasDelivered = true;
+      }
     } catch {
       this.#refuse([
         subgraphFault(subgraph, 'SUBGRAPH_INVALID_RESPONSE', 'does not speak graphql-transport-ws'),
@@ -105,6 +115,18 @@ export class SubgraphSocket {
       clearTimeout(this.#deadline);
       for (const [id, { body, listener }] of this.#subscriptions) this.#start(id, body, listener);
     }
+  }
+
+  #onClose(code: number): void {
+    const isCausedByOne = this.#isAcknowledged && CAUSED_BY_ONE.has(code);
+    if (REFUSALS.has(code) || (isCausedByOne && this.#lastId === 1 && !this.#hasDelivered)) {
+      const problem = `refused the ${isCausedByOne ? 'subscription' : 'connection'} with code ${code}`;
+      this.#refuse([subgraphFault(this.#route.subgraph, 'SUBGRAPH_REFUSED', problem)]);
+      return;
+    }
+    if (isCausedByOne)
+      this.#owner.separate([...this.#subscriptions.values()].map(({ listener }) => listener));
+    this.#lose(`Closed with code ${code}`);
   }
 
   #forget(id: string): LinkListener | undefined {
@@ -124,9 +146,9 @@ export class SubgraphSocket {
 
   /** Gives those who were still listening. */
   #close(): LinkListener[] {
-    if (!this.#onGone) return [];
-    this.#onGone();
-    this.#onGone = undefined;
+    if (this.#isGone) return [];
+    this.#isGone = true;
+    this.#owner.onGone();
     clearTimeout(this.#deadline);
     this.#socket.close(1000);
     // A subgraph that hangs would not return the goodbye, and keep the process from ending.

@@ -32,8 +32,12 @@ async function startFeed() {
   for (const [name, field] of Object.entries(schema.getSubscriptionType().getFields()))
     Object.assign(field, Subscription[name]);
   const server = createServer(createHandler({ schema, context: ({ raw }) => ({ headers: raw.headers }) }));
-  const sockets = new WebSocketServer({ server });
-  useServer({ schema, context: ({ extra }) => ({ headers: extra.request.headers }) }, sockets);
+  const sockets = new WebSocketServer({ server, maxPayload: 10_000 });
+  const context = ({ extra }, _id, { operationName }) => {
+    if (operationName === 'Fatal') throw new Error('This closes the socket');
+    return { headers: extra.request.headers };
+  };
+  useServer({ schema, context }, sockets);
   const stop = () => {
     for (const socket of sockets.clients) socket.terminate();
     server.close().closeAllConnections();
