@@ -164,3 +164,52 @@ test('a plugin that cannot be used is named, and the gateway stays as it was', a
   await expect(load('absent.mjs')).rejects.toThrow(/Cannot load the plugin .*absent.mjs/);
   expect(await ask('{ me }', { 'x-user': 'ada' })).toEqual({ data: { me: 'ada' } });
 });
+
+test('after a reload, subscriptions are judged side by side, and any refusal ends them', async () => {
+  const { gateway, url, feed, labels } = await startEventGraph('websocket');
+  const all = ['a', 'b', 'c'].map((topic) =>
+    subscribers.sse(url, `subscription{posted(topic:"${topic}"){id}}`),
+  );
+  await vi.waitFor(() => expect(feed.opened).toHaveLength(3), 10_000);
+  const { folder } = project({
+    'closed.mjs': `const waiting = [];
+      export default {
+        async onRequest({ refuse }) {
+          await new Promise((resolve) => waiting.push(resolve) === 3 && waiting.forEach((go) => go()));
+          refuse('Closed', { status: 503 });
+        },
+      };`,
+  });
+  await gateway.update(composeOrThrow([feed, labels]), { plugins: [{ module: join(folder, 'closed.mjs') }] });
+  await vi.waitFor(
+    () => expect(all.map(({ errors }) => errors[1]?.message)).toEqual(Array(3).fill('Closed')),
+    10_000,
+  );
+});
+
+test("a plugin's cookie goes beside those of subgraphs", async () => {
+  const { gateway, supergraph, url, users } = await startWith({
+    onResponse: ({ setHeader }) => setHeader('Set-Cookie', 'visitor=1'),
+  });
+  await gateway.update(supergraph, { headers: { response: [{ forward: 'set-cookie' }] } });
+  users.intercept = (_, response) =>
+    response.setHeader('set-cookie', 'session=2').end('{"data":{"me":"ada"}}');
+  expect((await post(url, '{ me }')).headers.getSetCookie()).toEqual(['session=2', 'visitor=1']);
+});
+
+test('a plugin that never finishes loading fails its reload, and not the next', async () => {
+  const { gateway, supergraph } = await startWith();
+  const { folder } = project({ 'stuck.mjs': 'export default () => new Promise(() => {})' });
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => vi.useRealTimers());
+  let failure: Error | undefined;
+  void gateway.update(supergraph, { plugins: [{ module: join(folder, 'stuck.mjs') }] }).catch((error) => {
+    failure = error;
+  });
+  await vi.waitFor(() => {
+    vi.advanceTimersByTime(30_000);
+    expect(failure?.message).toMatch(/stuck\.mjs: It took more than 30000 ms/);
+  }, 20_000);
+  vi.useRealTimers();
+  await gateway.update(supergraph, {});
+});

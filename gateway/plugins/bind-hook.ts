@@ -5,6 +5,7 @@ import { requestIds } from '../telemetry/request-ids.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import type { NamedPlugin } from './check-plugin.ts';
 import type { Plugin, PluginContext } from './plugin.ts';
+import { withDeadline } from './with-deadline.ts';
 
 type HookName = Exclude<keyof Plugin, 'name' | 'close'>;
 type Details<Name extends HookName> = Omit<Parameters<NonNullable<Plugin[Name]>>[0], keyof PluginContext>;
@@ -14,9 +15,6 @@ export type BoundHook<Name extends HookName> = (
   caller: Caller,
   details: Details<Name>,
 ) => Promise<boolean | undefined>;
-
-/** A hook that never settles would keep its place among the concurrent requests for ever. */
-const HOOK_MILLISECONDS = 30_000;
 
 /** Undefined if no plugin has the hook. */
 export function bindHook<Name extends HookName>(
@@ -58,12 +56,4 @@ function refuse(message: string, { code = 'FORBIDDEN', status = 403 } = {}): nev
   if (!Number.isInteger(status) || status < 400 || status > 599)
     throw new RangeError(`A refusal needs a status from 400 to 599, not ${status}.`);
   throw RequestError.of(String(code), String(message), status);
-}
-
-function withDeadline(result: Promise<unknown>): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    const expire = (): void => reject(new Error(`The hook took more than ${HOOK_MILLISECONDS} ms.`));
-    const timer = setTimeout(expire, HOOK_MILLISECONDS).unref();
-    void result.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
 }

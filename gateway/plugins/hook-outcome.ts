@@ -29,7 +29,10 @@ export async function hookOutcome(
     result,
     setHeader(name, value) {
       caller.responseHeaders ??= new Map();
-      caller.responseHeaders.set(checkHeader(name, value, RESERVED_RESPONSE_HEADERS), [value]);
+      const checked = checkHeader(name, value, RESERVED_RESPONSE_HEADERS);
+      // Each cookie is a header of its own, and a subgraph's may be the one that signs the user in.
+      const earlier = (checked === 'set-cookie' && caller.responseHeaders.get(checked)) || [];
+      caller.responseHeaders.set(checked, [...earlier.filter((other) => other !== value), value]);
     },
   });
   // Errors that are not JSON must fail here, and not in the transport, where they would take a batch or a socket along.

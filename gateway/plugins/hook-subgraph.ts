@@ -31,8 +31,20 @@ export function hookSubgraph(name: string, subgraph: Subgraph, { before, after }
       subgraph.send({ ...request, headers, scan: after ? undefined : request.scan }, caller, resolve),
     );
     if (!after) return answer;
+    // A mutation has happened whatever the hook does, and its extensions may invalidate the cache.
+    return review(after, answer, caller).catch((error) => ({
+      ...toAnswer(error),
+      extensions: answer.extensions,
+    }));
+  }
+
+  async function review(
+    hook: BoundHook<'onSubgraphResponse'>,
+    answer: SubgraphAnswer,
+    caller: Caller,
+  ): Promise<SubgraphAnswer> {
     const { data, errors, status } = answer;
-    await after(caller, { subgraph: name, status, data, errors });
+    await hook(caller, { subgraph: name, status, data, errors });
     if (!data && errors.length === 0)
       errors.push(subgraphFault(name, 'SUBGRAPH_INVALID_RESPONSE', 'gave no data'));
     // What a plugin has added may lack a part, or be no JSON at all.

@@ -5,6 +5,7 @@ import { WeftError } from '../config/weft-error.ts';
 import type { ResourceScope } from '../supergraph/shared-resources.ts';
 import { checkPlugin, type NamedPlugin } from './check-plugin.ts';
 import type { Plugin } from './plugin.ts';
+import { withDeadline } from './with-deadline.ts';
 
 /** The plugins of the config and then those given in code. Each lives until its own settings change. */
 export async function loadPlugins(
@@ -30,9 +31,7 @@ export async function loadPlugins(
 async function importPlugin({ module, options }: Settings['plugins'][number]): Promise<NamedPlugin> {
   let plugin: unknown;
   try {
-    const { default: exported } = (await import(pathToFileURL(module).href)) as { default?: unknown };
-    if (exported === undefined) throw new Error('It has no default export.');
-    plugin = typeof exported === 'function' ? await exported(structuredClone(options)) : exported;
+    plugin = await withDeadline(runModule(module, options));
   } catch (cause) {
     const reason =
       cause instanceof Error ? cause.message.replace(/ imported from .*load-plugins.*/, '') : cause;
@@ -41,10 +40,16 @@ async function importPlugin({ module, options }: Settings['plugins'][number]): P
   return checkPlugin(plugin, module);
 }
 
+async function runModule(module: string, options: object): Promise<unknown> {
+  const { default: exported } = (await import(pathToFileURL(module).href)) as { default?: unknown };
+  if (exported === undefined) throw new Error('It has no default export.');
+  return typeof exported === 'function' ? exported(structuredClone(options)) : exported;
+}
+
 async function closePlugin(loading: Promise<NamedPlugin>, logger: Logger): Promise<void> {
   const loaded = await loading.catch(() => undefined);
   try {
-    await loaded?.plugin.close?.();
+    await withDeadline(Promise.resolve(loaded?.plugin.close?.()));
   } catch (err) {
     logger.error({ plugin: loaded?.name, err }, 'A plugin failed to close');
   }

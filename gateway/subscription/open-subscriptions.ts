@@ -19,7 +19,14 @@ const INVALIDATED = RequestError.of(
   'SUBSCRIPTION_INVALIDATED',
   'The gateway was reloaded, and this subscription is no longer valid.',
 ).errors;
-const READMISSIONS_PER_TURN = 50;
+// These say nothing of the subscription, which goes on as it was until it can be judged.
+const PASSING_CODES = new Set<unknown>([
+  'IDENTITY_UNAVAILABLE',
+  'PLANNER_BUSY',
+  'RATE_LIMIT_UNAVAILABLE',
+  'SHUTTING_DOWN',
+]);
+const READMISSIONS_AT_ONCE = 50;
 const BUSY_PAUSE_MILLISECONDS = 100;
 
 /** All the subscriptions of a gateway. It carries them from each graph to the next. */
@@ -88,22 +95,29 @@ export class OpenSubscriptions {
     }
   }
 
-  /** One at a time, so that they take one place in the planner's queue and share its plans. */
+  /** A few at once: a hook may be slow, and the planner's queue must keep room for others. */
   async #readmitStale(): Promise<void> {
     if (this.#isReadmitting) return;
     this.#isReadmitting = true;
-    let count = 0;
-    for (const subscription of this.#stale) {
-      const { admission, errors, status } = await this.#pipeline(subscription.request, subscription.caller);
-      if (!this.#stale.delete(subscription)) continue;
-      if (admission) this.#run(subscription, admission);
-      else if (status !== 503) subscription.fail([...INVALIDATED, ...errors]);
-      else {
-        this.#stale.add(subscription);
-        await sleep(BUSY_PAUSE_MILLISECONDS);
-      }
-      if (++count % READMISSIONS_PER_TURN === 0) await nextTurn();
+    while (this.#stale.size > 0) {
+      const group: Subscription[] = [];
+      for (const subscription of this.#stale) if (group.push(subscription) === READMISSIONS_AT_ONCE) break;
+      const settled = await Promise.all(group.map((subscription) => this.#readmit(subscription)));
+      await (settled.includes(true) ? nextTurn() : sleep(BUSY_PAUSE_MILLISECONDS));
     }
     this.#isReadmitting = false;
+  }
+
+  /** False if it must be tried again. */
+  async #readmit(subscription: Subscription): Promise<boolean> {
+    const { admission, errors } = await this.#pipeline(subscription.request, subscription.caller);
+    if (!this.#stale.delete(subscription)) return true;
+    if (admission) this.#run(subscription, admission);
+    else if (!PASSING_CODES.has(errors[0]?.extensions?.code)) subscription.fail([...INVALIDATED, ...errors]);
+    else {
+      this.#stale.add(subscription);
+      return false;
+    }
+    return true;
   }
 }
