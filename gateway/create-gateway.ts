@@ -89,10 +89,14 @@ export async function openGateway(options: GatewayOptions, development?: Develop
     await warmGraph(graph, current.graph).catch((err) =>
       logger.warn({ err }, 'Operations could not be planned ahead'),
     );
+    // A store that was out of use has missed invalidations, and misses more until the old graph's mutations end.
+    const wasInUse = settings.cache.enabled && settings.redis?.url === graph.settings.redis?.url;
+    const clearCache = wasInUse ? undefined : graph.features.cache?.clear;
+    await clearCache?.();
     settings = graph.settings;
     inService = supergraph;
     if (!options.logger) logger.level = settings.log.level;
-    await current.replace(graph);
+    await current.replace(graph, clearCache);
   }
 
   /** Nothing is loaded or counted until someone can ask for the figures. */

@@ -1,5 +1,7 @@
+import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { gate, startGraph } from './support/test-graph.ts';
+import { project } from './support/weft-process.ts';
 
 const LINK =
   'extend schema @link(url: "https://specs.apollo.dev/federation/v2.12", import: ["@key", "@external", "@requires", "@cacheTag"])';
@@ -413,4 +415,43 @@ test('one entity under two contexts has an entry for each', async () => {
     (await ask(`{ shop(currency: "${currency}") { item { price } } }`)).data.shop.item.price;
   expect([await price('EUR'), await price('USD'), await price('EUR')]).toEqual(['5 EUR', '5 USD', '5 EUR']);
   expect(subgraphs.a.requests).toHaveLength(4);
+});
+
+test.each([
+  ['no-store', 'no-store'],
+  ['private, max-age=5', 'max-age=5, private'],
+  ['public, max-age=999', 'max-age=60, public'],
+])('a header rule that sets "%s" can only make the answer stricter', async (value, expected) => {
+  holdClock();
+  const response = [{ set: { name: 'cache-control', value } }, { set: { name: 'vary', value: 'x-region' } }];
+  const { post } = await startCached({ headers: { response } });
+  for (const _ of ['miss', 'hit']) {
+    const { headers } = await post({ query: '{ live }' });
+    expect([headers.get('cache-control'), headers.get('vary')]).toEqual([expected, 'accept, x-region']);
+  }
+});
+
+test("a hook that throws at a mutation's answer does not lose its invalidation", async () => {
+  const { folder } = project({
+    'throws.mjs': "export default { onSubgraphResponse({ data }) { if (data.bump) throw new Error('No'); } }",
+  });
+  const { ask, invalidate } = await startCached(
+    { plugins: [{ module: join(folder, 'throws.mjs') }] },
+    { subgraphs: { a: { scope: 'public' } } },
+  );
+  await ask('{ live }');
+  expect((await invalidate({ subgraph: 'a' })).errors).toHaveLength(1);
+  expect(await ask('{ live }')).toEqual({ data: { live: 2 } });
+});
+
+test("a miss does not spend all its time waiting for another's fetch", async () => {
+  const { b, headers, labels } = await startCached({ subgraphs: { b: { timeout: '4s' } } });
+  const [held, usual] = [gate(), headers.b];
+  headers.b = () => held.opened.then(usual);
+  const first = labels('1', '2');
+  await vi.waitFor(() => expect(b.requests).toHaveLength(1), 10_000);
+  headers.b = usual;
+  expect(await labels('2')).toEqual(['v1']);
+  held.open();
+  expect(await first).toEqual(['v1', 'v1']);
 });

@@ -10,7 +10,12 @@ import type { Visit } from './visit.ts';
 /** Merges entries into the answer, as if the subgraph had given them. */
 export function applyEntries(visit: Visit, found: Map<Item, Found>): void {
   if (found.size === 0) return;
-  const { execution, batch } = visit;
+  const { execution, batch, subgraph } = visit;
+  if (subgraph.copyHeaders) {
+    // An entry keeps no headers to copy, but a rule that sets one needs none.
+    execution.caller.responseHeaders ??= new Map();
+    subgraph.copyHeaders({}, execution.caller.responseHeaders);
+  }
   const subset = new Subset(execution.plan, batch, [...found.keys()]);
   const keepsDigits = batch.parts.some(({ call }) =>
     someField(call.step.fields, (field) => field.isCustomScalar),

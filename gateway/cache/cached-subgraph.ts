@@ -2,6 +2,7 @@ import type { Settings } from '../config/gateway-config.ts';
 import type { HeaderRule } from '../config/sections/headers.ts';
 import { withClaimRules } from '../identity/claim-headers.ts';
 import { compileRequestHeaders } from '../upstream/request-headers.ts';
+import { compileResponseHeaders } from '../upstream/response-headers.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import { subgraphSettings } from '../upstream/subgraph-settings.ts';
 import type { Override } from './read-terms.ts';
@@ -24,6 +25,9 @@ export interface CachedSubgraph {
   /** Stands for its schema and its address. */
   identity: string;
   override: Override | undefined;
+  /** Its fetches' deadline, in milliseconds. */
+  timeout: number;
+  copyHeaders: ReturnType<typeof compileResponseHeaders>;
   /** Gives the caller's share of a key, or undefined for a private answer to someone unknown. */
   audienceOf(caller: Caller): (variance: Variance) => string | undefined;
   /** The client's headers that decide an answer. Undefined if `Vary` cannot name them all. */
@@ -36,7 +40,11 @@ export function describeSubgraph(
   digest: string,
   settings: Settings,
 ): CachedSubgraph {
-  const { endpoints, requestHeaders } = subgraphSettings(withClaimRules(settings, name), name, url);
+  const { endpoints, requestHeaders, responseHeaders, timeout } = subgraphSettings(
+    withClaimRules(settings, name),
+    name,
+    url,
+  );
   const pickHeaders = compileRequestHeaders(requestHeaders);
   const { ignoreHeaders, subgraphs } = settings.cache;
   const leftOut = new Set([...CREDENTIALS, ...INCIDENTAL, ...ignoreHeaders]);
@@ -48,6 +56,8 @@ export function describeSubgraph(
     name,
     identity: JSON.stringify([name, digest, endpoints.map((endpoint) => endpoint.url)]),
     override: Object.hasOwn(subgraphs, name) ? subgraphs[name] : undefined,
+    timeout,
+    copyHeaders: compileResponseHeaders(responseHeaders),
     audienceOf({ headers, identity }) {
       const pairs = pickHeaders(headers);
       const who = identity?.subject && [identity.issuer, identity.subject, identity.key, identity.tenant];

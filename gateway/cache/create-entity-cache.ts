@@ -6,7 +6,7 @@ import type { Batch, Execution } from '../execution/execution.ts';
 import { writeRequest } from '../execution/write-request.ts';
 import type { Graph } from '../supergraph/load-graph.ts';
 import { requestIds } from '../telemetry/request-ids.ts';
-import type { CacheStore } from './cache-store.ts';
+import { type CacheStore, EVERYTHING } from './cache-store.ts';
 import { type CachedSubgraph, describeSubgraph } from './cached-subgraph.ts';
 import { ClientPolicy } from './client-policy.ts';
 import type { EntityCache } from './entity-cache.ts';
@@ -79,6 +79,7 @@ export function createEntityCache(
     async invalidate(invalidations) {
       await store.invalidate([...new Set(invalidations.flatMap((one) => labels.toInvalidate(one)))]);
     },
+    clear: () => store.invalidate([EVERYTHING]).catch(() => {}),
   };
 }
 

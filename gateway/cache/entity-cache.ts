@@ -8,6 +8,8 @@ export interface EntityCache {
   execute(operation: CompiledOperation, input: ExecutionInput, isProtected: boolean): Promise<Outcome>;
   /** Rejects with a `WeftError` if one names what the graph does not have, and with another error if the store fails. */
   invalidate(invalidations: Invalidation[]): Promise<void>;
+  /** Ends every entry. A store that fails does so once it is back. */
+  clear(): Promise<void>;
   /** Root fields and entities since this graph was loaded. */
   counts: { hits: number; staleHits: number; misses: number };
 }

@@ -7,6 +7,8 @@ import type { Stored, Visit } from './visit.ts';
 
 // The most requests that one batch is split into, whatever a client selects.
 const MAX_GROUPS = 8;
+// How much of a subgraph's timeout may go to waiting for others, since a fetch of one's own may have to follow.
+const PATIENCE = 1 / 4;
 
 /** Takes what the store has of a batch, waits for what others are fetching, and fetches the rest. */
 export async function loadThroughCache(visit: Visit): Promise<void> {
@@ -76,10 +78,18 @@ async function fetchMissing(visit: Visit, items: Item[]): Promise<void> {
 /** What another request fetched is taken only if it was stored under a key of this caller's. */
 async function awaitOthers(visit: Visit, awaited: Map<Item, Promise<Stored>>): Promise<void> {
   const shared = new Map<Item, Found>();
+  let timer: NodeJS.Timeout | undefined;
+  const timeUp = new Promise<Stored>((resolve) => {
+    timer = setTimeout(resolve, visit.subgraph.timeout * PATIENCE, new Map());
+  });
+  const results = new Map<Promise<Stored>, Stored>();
   for (const [item, flight] of awaited) {
-    const found = findEntry(item, await flight);
+    const stored = results.get(flight) ?? (await Promise.race([flight, timeUp]));
+    results.set(flight, stored);
+    const found = findEntry(item, stored);
     if (found) shared.set(item, found);
   }
+  clearTimeout(timer);
   visit.state.counts.hits += shared.size;
   applyEntries(visit, shared);
   await fetchMissing(

@@ -1,6 +1,7 @@
 import type { Settings } from '../config/gateway-config.ts';
 import { readHeaders } from '../upstream/http/read-head.ts';
 import type { SubgraphAnswer } from '../upstream/subgraph.ts';
+import { readDirectives, toMilliseconds } from './read-directives.ts';
 import { CREDENTIALS, type Variance, varianceOf } from './variance.ts';
 
 export type Override = Settings['cache']['subgraphs'][string];
@@ -12,9 +13,6 @@ export interface Terms {
   staleIfError: number;
   variance: Variance;
 }
-
-// A directive and its value. Taking a quoted value whole keeps its words from passing for directives.
-const DIRECTIVE = /([\w-]+)\s*(?:=\s*(?:"([^"]*)"|([^\s,]*)))?/g;
 
 /** Reads an answer as a shared cache would (RFC 9111 and 5861). Undefined if it may not be stored. */
 export function readTerms(
@@ -44,18 +42,4 @@ export function readTerms(
   const isPublic = !isPrivate && (has('public') || override?.scope === 'public');
   const variance = varianceOf(isPrivate, isPublic ? vary : [...vary, ...CREDENTIALS]);
   return { lifetime, staleWhileRevalidate, staleIfError, variance };
-}
-
-/** Of a repeated directive, the least value counts. */
-function readDirectives(header: string): Map<string, number> {
-  const directives = new Map<string, number>();
-  for (const [, name = '', quoted, plain] of header.toLowerCase().matchAll(DIRECTIVE)) {
-    const value = toMilliseconds(quoted ?? plain);
-    directives.set(name, Math.min(value, directives.get(name) ?? value));
-  }
-  return directives;
-}
-
-function toMilliseconds(seconds: string | undefined): number {
-  return /^\d+$/.test(seconds ?? '') ? Math.min(Number(seconds), 2 ** 31) * 1000 : 0;
 }

@@ -3,6 +3,8 @@ import type { Graph } from './load-graph.ts';
 /** A graph and the work that is under way on it. */
 export class Lease {
   readonly graph: Graph;
+  /** Called when the last holder leaves. */
+  onDrained: (() => void) | undefined;
   #holders = 1;
 
   constructor(graph: Graph) {
@@ -16,7 +18,9 @@ export class Lease {
 
   /** The last holder to leave closes the graph. */
   release(): Promise<void> | undefined {
-    return --this.#holders === 0 ? this.graph.close() : undefined;
+    if (--this.#holders > 0) return undefined;
+    this.onDrained?.();
+    return this.graph.close();
   }
 }
 
@@ -43,9 +47,11 @@ export class CurrentGraph {
     return () => void this.#listeners.delete(listener);
   }
 
-  async replace(graph: Graph): Promise<void> {
+  /** `onDrained` is called once nothing runs on the old graph. */
+  async replace(graph: Graph, onDrained?: () => void): Promise<void> {
     const old = this.#lease;
     if (!old) return graph.close();
+    old.onDrained = onDrained;
     this.graph = graph;
     this.#lease = new Lease(graph);
     for (const listener of [...this.#listeners]) listener();

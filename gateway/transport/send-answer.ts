@@ -3,6 +3,7 @@ import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { Settings } from '../config/gateway-config.ts';
 import { type Outcome, printOutcome } from '../pipeline/outcome.ts';
 import type { Caller } from '../upstream/subgraph.ts';
+import { addHeaders } from './add-headers.ts';
 import { CODINGS } from './codings.ts';
 import { chooseEncoding, GRAPHQL_TYPE, type MediaType } from './negotiate.ts';
 
@@ -32,10 +33,7 @@ export function sendAnswer(
     'content-length': length,
     'x-request-id': caller.requestId,
   };
-  if (caller.responseHeaders)
-    for (const [name, values] of caller.responseHeaders)
-      headers[name] = values.length === 1 ? values[0] : values;
-  if (!isBatch && answer.headers) Object.assign(headers, answer.headers);
+  addHeaders(headers, caller.responseHeaders, isBatch ? undefined : answer.headers);
 
   const mayCompress = compression.enabled && length >= compression.minSize;
   if (mayCompress) headers.vary = headers.vary ? `${headers.vary}, accept-encoding` : 'accept-encoding';

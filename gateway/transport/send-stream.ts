@@ -1,9 +1,10 @@
-import type { ServerResponse } from 'node:http';
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { Settings } from '../config/gateway-config.ts';
 import { RequestError } from '../operation/request-error.ts';
 import { type Outcome, printOutcome } from '../pipeline/outcome.ts';
 import type { EventSink } from '../subscription/event-sink.ts';
 import type { Caller } from '../upstream/subgraph.ts';
+import { addHeaders } from './add-headers.ts';
 import { DEFERRED_PARTS, SSE_EVENTS, type StreamFormat } from './stream-formats.ts';
 
 const SLOW_READER = RequestError.of('SLOW_READER', 'The client reads events too slowly.').errors;
@@ -66,9 +67,10 @@ function writeHead(
   contentType: string,
   outcome: Outcome,
 ): ServerResponse {
+  const headers: OutgoingHttpHeaders = {};
+  addHeaders(headers, caller.responseHeaders, outcome.headers);
   return response.writeHead(200, {
-    ...Object.fromEntries(caller.responseHeaders ?? []),
-    ...outcome.headers,
+    ...headers,
     'content-type': contentType,
     'cache-control': 'no-store, no-transform',
     // Keeps nginx from holding the stream back.
