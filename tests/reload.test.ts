@@ -32,7 +32,7 @@ async function serve(...flags) {
     ...flags,
   );
   const url = await weft.url();
-  return { ...files, weft, url, graphWith: (field) => withField(subgraph.url, field) };
+  return { ...files, weft, url, subgraph, graphWith: (field) => withField(subgraph.url, field) };
 }
 
 test('serve follows its files through writes, renames and symlinks, and outlives broken ones', async () => {
@@ -145,4 +145,40 @@ test('a mutation finishes on the old graph, and requests past the limit are shed
   held.open();
   expect(await mutation).toEqual({ data: { first: 1, second: 2 } });
   expect(await ask('{ __typename }')).toEqual({ data: { __typename: 'Query' } });
+});
+
+test('a graph and settings that suit only each other load together, whichever comes first', async () => {
+  const { weft, url, write, graphWith } = await serve();
+  const limit = (field) => `rateLimits: { rules: [{ by: ip, field: Query.${field}, limit: 9999, per: 1m }] }`;
+  const serves = (field) =>
+    eventually(() => postQuery(url, `{ ${field} }`)).toEqual({ data: { [field]: null } });
+  write('gateway.yaml', limit('one'));
+  await weft.logged(/Loaded new settings/);
+
+  write('s.graphql', graphWith('two'));
+  await weft.logged(/Keeping the last good supergraph.*Query\.one/);
+  write('gateway.yaml', limit('two'));
+  await serves('two');
+
+  write('gateway.yaml', limit('three'));
+  await weft.logged(/Keeping the last good settings.*Query\.three/);
+  write('s.graphql', graphWith('three'));
+  await serves('three');
+});
+
+test('a cache that a reload turns on again holds nothing from before', async () => {
+  const { weft, url, write, subgraph } = await serve('--workers', '2');
+  let tag = 'old';
+  subgraph.intercept = (_, response) =>
+    response.setHeader('cache-control', 'max-age=600, public').end(JSON.stringify({ data: { tag } }));
+  let reloads = 0;
+  async function readWith(enabled) {
+    write('gateway.yaml', `cache: { enabled: ${enabled} }`);
+    await eventually(() => weft.output.stderr.match(/Loaded new settings/g)?.length).toBe(++reloads);
+    return (await postQuery(url, '{ tag }')).data.tag;
+  }
+  expect(await readWith(true)).toBe('old');
+  tag = 'new';
+  expect((await postQuery(url, '{ tag }')).data.tag).toBe('old');
+  expect([await readWith(false), await readWith(true)]).toEqual(['new', 'new']);
 });

@@ -12,7 +12,7 @@ interface ConfigFollower {
     logger: Logger,
     signal: AbortSignal,
   ): Promise<void>;
-  /** Gives settings that were refused another chance: they may name a subgraph that has only now arrived. */
+  /** Gives settings that were refused another chance: they may suit a supergraph that has only now arrived. */
   retry(): void;
 }
 

@@ -13,6 +13,8 @@ interface SupergraphFollower {
   start<Loaded>(load: (supergraph: SupergraphText) => Promise<Loaded>): Promise<Loaded>;
   /** Applies each new version until the signal aborts. One that fails is logged, and the old one stays. */
   follow(apply: (supergraph: SupergraphText) => Promise<void>, signal: AbortSignal): Promise<void>;
+  /** Gives the newest version another chance, if it was refused. False unless it is now applied. */
+  retry(apply: (supergraph: SupergraphText) => Promise<void>): Promise<boolean>;
 }
 
 export function followSupergraph(
@@ -23,6 +25,7 @@ export function followSupergraph(
   const source = openSource(location);
   const backup = isHttpUrl(location) ? lastGoodPath(location, settings.cacheDir) : undefined;
   let lastTried: string | undefined;
+  let lastLoaded: string | undefined;
 
   async function use<Loaded>(
     text: string,
@@ -30,6 +33,7 @@ export function followSupergraph(
   ): Promise<Loaded> {
     lastTried = text;
     const loaded = await load(inspectSupergraph(source.name, text));
+    lastLoaded = text;
     if (backup) {
       await writeLastGood(backup, text).catch((error) => {
         logger.warn(
@@ -38,6 +42,12 @@ export function followSupergraph(
       });
     }
     return loaded;
+  }
+
+  async function reload(text: string, apply: (supergraph: SupergraphText) => Promise<void>): Promise<true> {
+    await use(text, apply);
+    logger.info(`Loaded a new supergraph from ${source.name}`);
+    return true;
   }
 
   return {
@@ -55,12 +65,12 @@ export function followSupergraph(
     follow(apply, signal) {
       const check = async (): Promise<void> => {
         const text = await source.read(signal);
-        if (text === undefined || text === lastTried) return;
-        await use(text, apply);
-        logger.info(`Loaded a new supergraph from ${source.name}`);
+        if (text !== undefined && text !== lastTried) await reload(text, apply);
       };
       const report = (message: string): void => logger.error(`Keeping the last good supergraph. ${message}`);
       return repeat(check, report, backup ? settings.pollInterval : FILE_MILLISECONDS, signal);
     },
+    // Why it is refused has been logged.
+    retry: async (apply) => lastTried !== lastLoaded && reload(lastTried as string, apply).catch(() => false),
   };
 }

@@ -48,16 +48,22 @@ export async function serve(options: ServeOptions): Promise<void> {
   function applyGraph(text: SupergraphText): Promise<void> {
     const change = gateway.update(text.sdl).then(() => {
       inService = text;
-      configFollower.retry();
     });
-    graphChange = change.catch(() => {});
+    graphChange = change.catch(() => {}).then(configFollower.retry);
     return change;
   }
   async function applyConfig(file: GatewayConfigFile): Promise<void> {
+    async function applyWith(text: SupergraphText): Promise<void> {
+      assertSubgraphsExist(file, text.subgraphNames);
+      await gateway.update(text.sdl, withFlags(file));
+      inService = text;
+      logger.level = file.output.log.level;
+    }
     await graphChange;
-    assertSubgraphsExist(file, inService.subgraphNames);
-    await gateway.update(inService.sdl, withFlags(file));
-    logger.level = file.output.log.level;
+    // A graph and settings may fit only each other, as when a field and its rate limit are renamed.
+    if (await graphFollower.retry(applyWith)) return;
+    await graphChange;
+    await applyWith(inService);
   }
 
   const stop = stopSignal();
