@@ -27,7 +27,7 @@ test('a usage file has counts by signature and client, and nothing that a user t
   await gateway.close();
 
   expect(readFileSync(file, 'utf8')).not.toMatch(/secret|987\d/i);
-  const signature = 'query Find($t:String=""){find(first:0 filter:{text:$t ids:[""]sort:NEW meta:""})}';
+  const signature = 'query Find($t:String=""){_1:find(first:0 filter:{text:$t ids:[""]sort:NEW meta:""})}';
   expect(await readUsageFile(file)).toMatchObject([
     { version: 1, signature, operationName: 'Find', client: 'ios', clientVersion: '1.0', count: 2 },
     { signature, client: null, clientVersion: null, count: 1 },

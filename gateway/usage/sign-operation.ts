@@ -1,11 +1,13 @@
 import {
   type ASTNode,
   type DocumentNode,
+  type FieldNode,
   type GraphQLSchema,
   getNamedType,
   isScalarType,
   isSpecifiedScalarType,
   Kind,
+  type NameNode,
   print,
   separateOperations,
   stripIgnoredCharacters,
@@ -24,6 +26,7 @@ const BLANK = { kind: Kind.STRING, value: '' } as const;
 export function signOperation(schema: GraphQLSchema, { definition, fragments }: ParsedOperation): string {
   const whole: DocumentNode = { kind: Kind.DOCUMENT, definitions: [definition, ...fragments.values()] };
   const used = Object.values(separateOperations(whole))[0] as DocumentNode;
+  const disguise = disguiseAliases(used);
   const typeInfo = new TypeInfo(schema);
   // A custom scalar's literal is all data, whatever it looks like.
   const unlessOpaque = (node: ASTNode): ASTNode => {
@@ -33,7 +36,7 @@ export function signOperation(schema: GraphQLSchema, { definition, fragments }: 
   const blanked = visit(
     used,
     visitWithTypeInfo(typeInfo, {
-      Field: { leave: (node) => ({ ...node, alias: undefined }) },
+      Field: { leave: (node) => ({ ...node, alias: disguise(node) }) },
       StringValue: { leave: () => BLANK },
       IntValue: { leave: (node) => ({ ...node, value: '0' }) },
       FloatValue: { leave: () => ({ kind: Kind.INT, value: '0' }) },
@@ -49,4 +52,20 @@ export function signOperation(schema: GraphQLSchema, { definition, fragments }: 
     }),
   );
   return stripIgnoredCharacters(print(blanked));
+}
+
+/** An alias may hold data, so it gets a number. Fields that shared a response name still do, and no others. */
+function disguiseAliases(document: DocumentNode): (field: FieldNode) => NameNode | undefined {
+  const fieldNames = new Set<string>();
+  visit(document, { Field: ({ name }) => void fieldNames.add(name.value) });
+  const disguises = new Map<string, string>();
+  let count = 0;
+  return ({ alias, name }) => {
+    if (!alias || alias.value === name.value) return undefined;
+    if (fieldNames.has(alias.value)) return alias;
+    let value = disguises.get(alias.value);
+    while (value === undefined || fieldNames.has(value)) value = `_${++count}`;
+    disguises.set(alias.value, value);
+    return { kind: Kind.NAME, value };
+  };
 }
