@@ -1,5 +1,5 @@
-import { type ParserPlugin, parse } from '@babel/parser';
 import { locateOffset, ProblemError } from '../config/problem.ts';
+import { parseScripts } from './parse-scripts.ts';
 
 /** GraphQL text, and the offset in its file at which it starts. */
 export interface Snippet {
@@ -24,19 +24,26 @@ interface ScriptNode {
 }
 
 const TAGS = new Set(['gql', 'graphql']);
+const DEFINITION = /^\s*(\{|(query|mutation|subscription|fragment)\b.*\{)/s;
 
-/** The GraphQL in a JavaScript or TypeScript file. Interpolations become spaces, so that offsets still hold. */
+/** The GraphQL in a file's scripts. Interpolations become spaces, so that offsets still hold. */
 export function extractTemplates(file: string, source: string): Snippet[] {
   if (!/gql|graphql/i.test(source)) return [];
   const templates = new Set<ScriptNode>();
-  const pending: unknown[] = [parseScript(file, source)];
+  const marked = new Set<number>();
+  const pending = parseScripts(file, source);
   for (const value of pending) {
     if (typeof value !== 'object' || value === null) continue;
-    const template = templateOf(value as ScriptNode, source);
+    const node = value as ScriptNode;
+    // A comment belongs to the outermost node that starts after it, such as that of `as const`.
+    if (node.leadingComments?.some(({ value }) => value?.trim().toLowerCase() === 'graphql'))
+      marked.add(node.start);
+    const template = marked.has(node.start) && isText(node) ? node : templateOf(node, source);
     if (template) templates.add(template);
     for (const [key, child] of Object.entries(value)) if (key !== 'loc') pending.push(child);
   }
-  return [...templates].map(({ start, quasis = [] }) => {
+  return [...templates].map(({ start, quasis, value = '' }) => {
+    if (!quasis) return { text: value, start: start + 1 };
     let text = '';
     for (const [index, part] of quasis.entries()) {
       if (index > 0 && isInsideDefinition(text)) {
@@ -58,27 +65,16 @@ function isInsideDefinition(before: string): boolean {
   return !/["#]/.test(code) && code.split('{').length > code.split('}').length;
 }
 
+/** A plain string may as well be a path, as in `graphql('./schema.graphql')`. */
+function isText({ type, value = '' }: ScriptNode): boolean {
+  return type === 'TemplateLiteral' || (type === 'StringLiteral' && DEFINITION.test(value));
+}
+
 function templateOf(node: ScriptNode, source: string): ScriptNode | undefined {
-  if (node.type === 'TemplateLiteral') {
-    const isMarked = node.leadingComments?.some(({ value }) => value?.trim().toLowerCase() === 'graphql');
-    return isMarked || source.startsWith('#graphql', node.start + 1) ? node : undefined;
-  }
+  if (node.type === 'TemplateLiteral')
+    return /^`\s*#graphql/.test(source.slice(node.start, node.end)) ? node : undefined;
   const callee = node.tag ?? node.callee;
   const template = node.quasi ?? node.arguments?.[0];
   const isTagged = TAGS.has((callee?.property ?? callee)?.name ?? '');
-  return isTagged && template?.type === 'TemplateLiteral' ? template : undefined;
-}
-
-function parseScript(file: string, source: string): unknown {
-  const plugins: ParserPlugin[] = ['decorators-legacy', /\.[cm]?tsx?$/i.test(file) ? 'typescript' : 'flow'];
-  // In a .ts file, <T>x is a cast.
-  if (!/\.[cm]?ts$/i.test(file)) plugins.push('jsx');
-  try {
-    return parse(source, { sourceType: 'unambiguous', errorRecovery: true, plugins }).program;
-  } catch (error) {
-    const { message, pos = 0 } = error as Error & { pos?: number };
-    throw new ProblemError([
-      { code: 'INVALID_SCRIPT', message, locations: [locateOffset(file, source, pos)] },
-    ]);
-  }
+  return isTagged && template && isText(template) ? template : undefined;
 }

@@ -4,7 +4,7 @@ import { readText } from '../config/read-text.ts';
 import { extractManifest } from './extract-manifest.ts';
 import type { Snippet } from './extract-templates.ts';
 
-export const OPERATION_FILE = /\.(graphql|gql|json|[cm]?[jt]sx?)$/i;
+export const OPERATION_FILE = /\.(graphql|gql|json|vue|svelte|[cm]?[jt]sx?)$/i;
 
 export interface FoundDocument {
   file: string;

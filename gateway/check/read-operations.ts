@@ -1,4 +1,3 @@
-import { stat } from 'node:fs/promises';
 import {
   type ExecutableDefinitionNode,
   type FragmentDefinitionNode,
@@ -6,19 +5,25 @@ import {
   Kind,
   type SelectionSetNode,
 } from 'graphql';
-import { glob } from 'tinyglobby';
 import { ProblemError } from '../config/problem.ts';
 import { WeftError } from '../config/weft-error.ts';
+import { findFiles } from './find-files.ts';
 import type { KnownOperation } from './known-operation.ts';
-import { type FoundDocument, OPERATION_FILE, readDocuments } from './read-documents.ts';
+import { type FoundDocument, readDocuments } from './read-documents.ts';
 
 type Fragments = Map<string, { node: FragmentDefinitionNode; home: FoundDocument }[]>;
 
 /** The operations in the files that the globs match, each with its fragments from any of those files. */
 export async function readOperations(patterns: string[]): Promise<KnownOperation[]> {
   const byFile = new Map<string, FoundDocument[]>();
-  for (const pattern of patterns) {
-    const files = await findFiles(pattern);
+  const excluded = patterns.filter((pattern) => pattern.startsWith('!'));
+  if (excluded.length === patterns.length)
+    throw new WeftError('Give --operations a glob that does not start with "!".');
+  for (const pattern of patterns.filter((other) => !excluded.includes(other))) {
+    const files = await findFiles(
+      pattern,
+      excluded.map((other) => other.slice(1)),
+    );
     for (const file of files) if (!byFile.has(file)) byFile.set(file, await readDocuments(file));
     const definitions = files
       .flatMap((file) => byFile.get(file) ?? [])
@@ -51,22 +56,6 @@ export async function readOperations(patterns: string[]): Promise<KnownOperation
   if (operations.length === 0)
     throw new WeftError(`The files that match ${patterns.join(' and ')} hold only fragments.`);
   return operations;
-}
-
-async function findFiles(pattern: string): Promise<string[]> {
-  // A path such as app/[id]/page.tsx is itself before it is a glob.
-  const isFile = (await stat(pattern).catch(() => undefined))?.isFile();
-  const ignore = pattern.includes('node_modules') ? [] : ['**/node_modules/**'];
-  const matches = isFile ? [pattern] : await glob(pattern, { ignore });
-  // Most JSON in a client's folder is no manifest, so it is read only when asked for.
-  const files = matches.filter(
-    (file) => OPERATION_FILE.test(file) && (!/\.json$/i.test(file) || /json/i.test(pattern)),
-  );
-  if (files.length === 0)
-    throw new WeftError(
-      `No GraphQL, JavaScript, TypeScript or manifest file matches ${JSON.stringify(pattern)}.`,
-    );
-  return files.sort();
 }
 
 /** The nearest fragment of a name wins. Of several that are equally near, all count. */
