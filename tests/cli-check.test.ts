@@ -53,7 +53,29 @@ Check failed: 1 change (1 breaking, 0 dangerous, 0 safe), 4 known operations.
   ]);
 });
 
+const TEXT = 'query Q { user { name } }';
 test.each([
+  [
+    'c.vue',
+    `<!-- <script>x y</script> --><p>a</p>\n<script setup lang="ts" generic="T extends A<B>">const q: unknown = gql\`${TEXT}\`</script>`,
+  ],
+  ['c.svelte', `<script>graphql('${TEXT}'); graphql('./a.graphql')</script>\n{#if q}a{/if}`],
+  ['const.ts', `export const q = /* GraphQL */ \`${TEXT}\` as const;`],
+  ['later.js', `const q = \`\n  #graphql\n${TEXT}\`;`],
+  ['.hidden.ts', `export @tracked class S { accessor q = gql\`${TEXT}\` }`],
+])('finds the operation in %s', async (file, source) => {
+  const files = { [file]: source, 'skipped.ts': 'gql`{`' };
+  const { stdout } = await check(files, '--operations', '*.{vue,svelte,ts,js}', '--operations', '!skipped.*');
+  expect(stdout).toContain(`affects Q at ${file}:`);
+});
+
+test.each([
+  [
+    { 'q.gql': '{ user { id } }', 'p.astro': '' },
+    ['--operations', '*.{gql,astro}'],
+    'Cannot read operations from p.astro',
+  ],
+  [{ 'old.graphql': A }, [], 'old.graphql is not a supergraph schema'],
   [{}, ['--operations', 'src/**'], 'No GraphQL, JavaScript'],
   [{ u: '\n' }, ['--usage', 'u'], 'u holds no usage'],
   [{ 'q.gql': '{ user { ...Gone } }' }, ['--operations', 'q.gql'], 'q.gql:1:10: The fragment Gone'],
@@ -102,6 +124,7 @@ test('checks subgraphs against the published others, alone or together', async (
   const answers = {
     '/environments/live': supergraph,
     '/environments/live/subgraphs': JSON.stringify({ subgraphs }),
+    '/environments/live/contracts': '{"contracts":[]}',
     '/environments/live/usage': JSON.stringify({ records: [record('ios')] }),
   };
   const server = createServer(({ url, headers }, response) =>

@@ -142,3 +142,18 @@ test('plan follows progressive @override labels', async () => {
     stderr: expect.stringMatching(/no @override label "rolout"\. It has .*rollout/),
   });
 });
+
+test('compose does not write over what it reads', async () => {
+  const files = {
+    'supergraph.yaml': 'subgraphs: { a: { routing_url: "http://127.0.0.1:1", schema: { file: a.graphql } } }',
+    'a.graphql': 'type Query { a: Int }',
+  };
+  const { run } = project(files);
+  for (const file of Object.keys(files)) {
+    expect(await run('compose', '--output', `./${file}`)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('is one of the files being composed'),
+    });
+  }
+  expect((await run('compose')).code).toBe(0);
+});

@@ -41,3 +41,11 @@ test('a misspelt tag or an empty API is refused', () => {
   );
   expect(() => applyContract(supergraph, { include: [], exclude: ['x'] })).toThrow('leaves no valid API');
 });
+
+test('a type with two underscores in its name is cut like any other', async () => {
+  const sdl = `type Query { account: Account__c }  type Account__c { name: String  limit: Int @tag(name: "internal") }`;
+  const { gateway, supergraph, ask } = await startGraph({ a: { sdl } });
+  await gateway.update(applyContract(supergraph, { include: [], exclude: ['internal'] }));
+  expect(await ask('{ account { name } }')).toEqual({ data: { account: null } });
+  expect((await ask('{ account { limit } }')).errors[0].message).toMatch(/^Cannot query field "limit"/);
+});

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
-import { startRegistry } from './support/registry-process.ts';
+import { ADMIN_TOKEN, startRegistry } from './support/registry-process.ts';
 import { project } from './support/weft-process.ts';
 
 const LINK = 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@tag"])\n';
@@ -96,6 +96,46 @@ test('a contract follows each publish, and guards its own clients', async () => 
   ]);
   await call('DELETE', '/contracts/partners');
   expect((await call('GET', '/contracts/partners')).status).toBe(404);
+});
+
+test('a check foretells what a contract refuses, and a contract outlives its tag', async () => {
+  const { url, call, publish } = registry.environment('foretold');
+  const hidden = (field) => `${field}: Int @tag(name: "inner")`;
+  const { run } = project({ a: query(`one: Int ${hidden('two')} ${hidden('three')}`) });
+  vi.stubEnv('WEFT_REGISTRY_TOKEN', ADMIN_TOKEN);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const check = () => run('check', '--against', url, '--subgraph', 'a', '--schema', 'a');
+  expect(await check()).toMatchObject({ code: 0, stdout: expect.stringContaining('NO_BASELINE') });
+
+  await publish('a', query('one: Int two: Int'));
+  await publish('a', query(`one: Int two: Int ${hidden('three')}`));
+  await call('PUT', '/contracts/outer', { exclude: ['inner'] });
+  expect(await check()).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('BREAKING: In the contract outer: Query.two was removed.'),
+  });
+  expect((await call('POST', '/rollback', { to: 1 })).json).toMatchObject({ subgraphs: { a: 1 } });
+});
+
+test('neither a check nor a publish passes a graph that no gateway would serve', async () => {
+  const { url, publish } = registry.environment('connectors');
+  const sdl = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.10")
+      @link(url: "https://specs.apollo.dev/connect/v0.1", import: ["@connect"])
+    type Query { rest: String @connect(http: { GET: "http://127.0.0.1:1/" }, selection: "$") }`;
+  vi.stubEnv('WEFT_REGISTRY_TOKEN', ADMIN_TOKEN);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const refusal = expect.stringContaining('Weft does not implement: "connect"');
+  const checked = await project({ a: sdl }).run(
+    'check',
+    '--against',
+    url,
+    '--subgraph',
+    'a',
+    '--schema',
+    'a',
+  );
+  expect(checked).toMatchObject({ code: 1, stdout: refusal });
+  expect(await publish('a', sdl)).toMatchObject({ status: 422, json: { error: refusal } });
 });
 
 test('a token does only what its role, subgraph and environment allow', async () => {

@@ -1,7 +1,10 @@
 import { parse } from 'graphql';
 import { expect, test } from 'vitest';
 import { composeSubgraphs } from '../composition/compose-subgraphs.ts';
+import { parseOperation } from '../operation/parse-operation.ts';
+import { signOperation } from '../usage/sign-operation.ts';
 import { checkGraph } from './check-graph.ts';
+import { readGraph } from './read-graph.ts';
 
 const SDL = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.9", import: ["@inaccessible", { name: "@authenticated", as: "@auth" }])
 type Query { find(where: Where, first: Int, page: Int! = 1): [Hit] node: Node book: Book }
@@ -127,4 +130,31 @@ test('lint warns unless told to fail', () => {
     warnings: [{ code: 'NAMING' }, { code: 'DEPRECATION_WITHOUT_REASON' }],
   });
   expect(checkGraph({ baseline, proposed, lint: 'error' }).passed).toBe(false);
+});
+
+test.each([
+  ['line: title', 'line: title', false],
+  ['title', 'title', false],
+  ['mine: title', 'theirs: title', true],
+  ['id: title', 'title', true],
+])('a signature merges as its operation does: "%s" beside "%s"', (book, film, passed) => {
+  const schema = readGraph(baseline, 'The baseline').api;
+  const query = `{ find { ... on Book { ${book} } ... on Film { ${film} } } }`;
+  const signature = signOperation(schema, parseOperation(schema, query, undefined, false));
+  expect(signature).not.toMatch(/line|mine|theirs/);
+  const proposed = compose(SDL.replace('title: String pages', 'title: String! pages'));
+  expect(checkGraph({ baseline, proposed, operations: known(signature) }).passed).toBe(passed);
+});
+
+test('a new type of a known interface is dangerous to those who receive it', () => {
+  const proposed = compose(`${SDL} type Song implements Node { id: ID! }`);
+  const { changes } = checkGraph({
+    baseline,
+    proposed,
+    operations: known('{ node { id } }', '{ book { id } }'),
+  });
+  expect(changes.map(({ id, severity, operations }) => [id, severity, operations.length])).toEqual([
+    ['INTERFACE_ADDED Song&Node', 'dangerous', 1],
+    ['TYPE_ADDED Song', 'safe', 0],
+  ]);
 });

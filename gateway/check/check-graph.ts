@@ -1,5 +1,6 @@
 import type { SubgraphSource } from '../composition/subgraph-source.ts';
 import type { Problem } from '../config/problem.ts';
+import { refuseUnknownFeatures } from '../planning/refuse-unknown-features.ts';
 import { type Change, type CheckReport, type LintLevel, REPORT_VERSION } from './check-report.ts';
 import { diffAccess } from './diff-access.ts';
 import { diffSchemas } from './diff-schemas.ts';
@@ -10,7 +11,7 @@ import { matchOperations } from './match-operations.ts';
 import { readGraph } from './read-graph.ts';
 import { traceChange } from './trace-change.ts';
 
-interface CheckInput {
+export interface CheckInput {
   /** The supergraph that clients use now. With none, nothing can break. */
   baseline: string | undefined;
   proposed: { supergraph: string; subgraphs: SubgraphSource[] };
@@ -24,6 +25,11 @@ interface CheckInput {
 }
 
 const ORDER = ['failed', 'accepted', 'unused', 'dangerous', 'safe'];
+const NO_BASELINE: Problem = {
+  code: 'NO_BASELINE',
+  message: 'Nothing is published in this environment, so nothing was compared. Is its name right?',
+  locations: [],
+};
 
 /** Judges a composed graph against the one before it, with no files and no network. */
 export function checkGraph(input: CheckInput): CheckReport {
@@ -54,9 +60,10 @@ function compare(
   { baseline, proposed, operations, accepted = [] }: CheckInput,
   index: Map<string, Definition[]>,
 ): { changes: Change[]; warnings: Problem[] } {
-  if (baseline === undefined) return { changes: [], warnings: [] };
-  const old = readGraph(baseline, 'The baseline');
-  const next = baseline === proposed.supergraph ? old : readGraph(proposed.supergraph, 'The new graph');
+  const next = readGraph(proposed.supergraph, 'The new graph');
+  refuseUnknownFeatures(next.supergraph, 'The new graph');
+  if (baseline === undefined) return { changes: [], warnings: [NO_BASELINE] };
+  const old = baseline === proposed.supergraph ? next : readGraph(baseline, 'The baseline');
   const differences = [...diffSchemas(old.api, next.api), ...diffAccess(old, next)];
   const { hits, warnings } = matchOperations(old.api, next.api, differences, operations ?? []);
   const changes = [...hits].map(([{ code, coordinate, severity, message }, hit]): Change => {

@@ -28,8 +28,15 @@ export function* diffSchemas(old: GraphQLSchema, next: GraphQLSchema): Generator
   }
   for (const [name, before, after] of pairByName(ownTypes(old), ownTypes(next))) {
     if (!after) yield difference('breaking', 'TYPE_REMOVED', name, 'was removed', [use.of(name)]);
-    else if (!before) yield difference('safe', 'TYPE_ADDED', name, 'was added');
-    else if (before.constructor !== after.constructor)
+    else if (!before) {
+      yield difference('safe', 'TYPE_ADDED', name, 'was added');
+      const parents = isObjectType(after) ? after.getInterfaces() : [];
+      yield* diffInterfaces(
+        name,
+        [],
+        parents.filter((parent) => old.getType(parent.name)),
+      );
+    } else if (before.constructor !== after.constructor)
       yield difference('breaking', 'TYPE_KIND_CHANGED', name, 'became another kind of type', [use.of(name)]);
     else yield* diffType(before, after);
   }
@@ -56,13 +63,11 @@ function* diffType(before: GraphQLNamedType, after: GraphQLNamedType): Generator
   const { name } = before;
   yield* diffDocumentation(name, before, after);
   if ('getInterfaces' in before && 'getInterfaces' in after) {
-    yield* diffInterfaces(before, after);
+    yield* diffInterfaces(name, before.getInterfaces(), after.getInterfaces(), isObjectType(before));
     yield* diffFields(before, after);
   } else if (isEnumType(before) && isEnumType(after)) {
     yield* diffValues(before, after);
   } else if (isInputObjectType(before) && isInputObjectType(after)) {
-    if (after.isOneOf && !before.isOneOf)
-      yield difference('breaking', 'ONE_OF_ADDED', name, 'now takes exactly one field', [use.of(name)]);
     yield* diffInputs(
       'INPUT_FIELD',
       [name],
@@ -82,18 +87,21 @@ function* diffType(before: GraphQLNamedType, after: GraphQLNamedType): Generator
   }
 }
 
-function* diffInterfaces(before: TypeWithFields, after: TypeWithFields): Generator<Difference> {
-  for (const [parent, was, is] of pairByName(before.getInterfaces(), after.getInterfaces())) {
+function* diffInterfaces(
+  name: string,
+  before: readonly GraphQLInterfaceType[],
+  after: readonly GraphQLInterfaceType[],
+  isObject = true,
+): Generator<Difference> {
+  for (const [parent, was, is] of pairByName(before, after)) {
     if (was && is) continue;
     const found = is
-      ? difference('dangerous', 'INTERFACE_ADDED', before.name, `now implements ${parent}`, [
-          use.receiving(parent),
-        ])
-      : difference('breaking', 'INTERFACE_REMOVED', before.name, `no longer implements ${parent}`, [
-          use.membership(parent, before.name),
-          ...(isObjectType(before) ? [use.fieldsOf(parent)] : []),
+      ? difference('dangerous', 'INTERFACE_ADDED', name, `now implements ${parent}`, [use.receiving(parent)])
+      : difference('breaking', 'INTERFACE_REMOVED', name, `no longer implements ${parent}`, [
+          use.membership(parent, name),
+          ...(isObject ? [use.fieldsOf(parent)] : []),
         ]);
-    yield { ...found, coordinate: `${before.name}&${parent}` };
+    yield { ...found, coordinate: `${name}&${parent}` };
   }
 }
 

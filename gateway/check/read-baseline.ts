@@ -5,12 +5,16 @@ import { isHttpUrl } from '../config/http-url.ts';
 import { formatProblem } from '../config/problem.ts';
 import { readText } from '../config/read-text.ts';
 import { WeftError } from '../config/weft-error.ts';
+import { inspectSupergraph } from '../supergraph/inspect-supergraph.ts';
+import type { PublishedContract } from './check-with-contracts.ts';
 import { readFromGit } from './read-from-git.ts';
-import { fetchSubgraphs, fetchSupergraph } from './read-from-registry.ts';
+import { fetchContracts, fetchSubgraphs, fetchSupergraph } from './read-from-registry.ts';
 
 interface Baseline {
   /** Undefined for a registry environment with nothing published. */
   supergraph: string | undefined;
+  /** Only a registry has any. */
+  contracts?: PublishedContract[];
   /** The schemas that the teams have published. */
   published(): Promise<CompositionInput>;
 }
@@ -20,12 +24,14 @@ export async function readBaseline(against: string, config: string): Promise<Bas
   if (isHttpUrl(against)) {
     return {
       supergraph: await fetchSupergraph(against),
+      contracts: await fetchContracts(against),
       published: async () => ({ subgraphs: await fetchSubgraphs(against) }),
     };
   }
   if (!against.startsWith('git:')) {
+    const { sdl } = inspectSupergraph(against, await readText(against));
     // A supergraph does not hold its subgraphs as they were written.
-    return { supergraph: await readText(against), published: () => loadSubgraphs(config) };
+    return { supergraph: sdl, published: () => loadSubgraphs(config) };
   }
   const input = await readFromGit(against.slice('git:'.length), config);
   const { supergraph, errors } = composeSubgraphs(input);

@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { loadSubgraphs } from '../composition/load-subgraphs.ts';
@@ -10,6 +11,8 @@ const MAX_BYTES = 64 * 2 ** 20;
 /** The subgraphs as a commit has them, by that commit's own config. The work tree is not touched. */
 export async function readFromGit(ref: string, config: string): Promise<CompositionInput> {
   const folder = dirname(config);
+  // Git would seem to be missing.
+  if (!existsSync(folder)) throw new WeftError(`Cannot read ${config}: there is no folder ${folder}.`);
   const commit = /\p{Cc}/u.test(ref) ? undefined : await lookUp(folder, `${ref}^{commit}`);
   if (commit?.type !== 'commit') {
     throw new WeftError(`Git has no commit ${JSON.stringify(ref)} here. In a shallow clone, fetch it first.`);

@@ -5,9 +5,14 @@ import { displayUrl } from '../config/http-url.ts';
 import { registryHeaders } from '../config/registry-auth.ts';
 import { WeftError } from '../config/weft-error.ts';
 import { type UsageRecord, usageRecord } from '../usage/usage-record.ts';
+import type { PublishedContract } from './check-with-contracts.ts';
 
 const subgraphList = z.object({
   subgraphs: z.array(z.object({ name: z.string(), url: z.string(), sdl: z.string() })),
+});
+const tags = z.array(z.string());
+const contractList = z.object({
+  contracts: z.array(z.object({ name: z.string(), include: tags, exclude: tags })),
 });
 const usageList = z.object({ records: z.array(usageRecord) });
 const refusal = z.object({ error: z.string() });
@@ -25,6 +30,20 @@ export async function fetchSubgraphs(environment: string): Promise<SubgraphSourc
   return (await fetchJson(environment, 'subgraphs', subgraphList)).subgraphs;
 }
 
+/** None for the URL of a supergraph that is no registry's environment. */
+export async function fetchContracts(environment: string): Promise<PublishedContract[]> {
+  if (!/\/environments\/[^/]+\/?$/.test(new URL(environment).pathname)) return [];
+  const { contracts } = await fetchJson(environment, 'contracts', contractList);
+  return Promise.all(
+    contracts.map(async ({ name, ...tags }) => {
+      const url = routeOf(environment, `contracts/${encodeURIComponent(name)}`);
+      const answer = await fetchText(url, { headers: registryHeaders() });
+      if (answer.status !== 200) throw failure(url, answer);
+      return { name, tags, supergraph: answer.text };
+    }),
+  );
+}
+
 /** A query in the URL, such as `?days=7`, is passed on. */
 export async function fetchUsage(environment: string): Promise<UsageRecord[]> {
   return (await fetchJson(environment, 'usage', usageList)).records;
@@ -35,12 +54,17 @@ export async function fetchJson<Output>(
   route: string,
   schema: z.ZodType<Output>,
 ): Promise<Output> {
+  const url = routeOf(environment, route);
+  const answer = await fetchText(url, { headers: registryHeaders() });
+  const data = answer.status === 200 ? decode(schema, answer.text) : undefined;
+  if (data === undefined) throw failure(url, answer);
+  return data;
+}
+
+function routeOf(environment: string, route: string): string {
   const url = new URL(environment);
   url.pathname = `${url.pathname.replace(/\/$/, '')}/${route}`;
-  const answer = await fetchText(url.href, { headers: registryHeaders() });
-  const data = answer.status === 200 ? decode(schema, answer.text) : undefined;
-  if (data === undefined) throw failure(url.href, answer);
-  return data;
+  return url.href;
 }
 
 function decode<Output>(schema: z.ZodType<Output>, text: string): Output | undefined {

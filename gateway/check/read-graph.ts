@@ -6,6 +6,7 @@ const ACCESS_DIRECTIVES = ['authenticated', 'requiresScopes', 'policy'];
 
 /** What a check needs to know of a supergraph. */
 export interface Graph {
+  supergraph: Schema;
   api: GraphQLSchema;
   /** The access directives on each type and field that has any. */
   access: Map<string, string[]>;
@@ -17,6 +18,7 @@ export function readGraph(sdl: string, label: string): Graph {
   try {
     const supergraph = Supergraph.build(parse(sdl, { noLocation: true }), { supportedFeatures: null });
     return {
+      supergraph: supergraph.schema,
       api: supergraph.apiSchema().toGraphQLJSSchema({ includeDefer: true }),
       access: readAccess(supergraph.schema),
       ownersOf: (type, member) => findOwners(supergraph.schema, type, member),

@@ -1,7 +1,6 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { readText } from '../config/read-text.ts';
-import { WeftError } from '../config/weft-error.ts';
 import type { Outcome } from '../registry/change-queue.ts';
 import { callRegistry } from './call-registry.ts';
 
@@ -20,9 +19,6 @@ export async function publish(
   options: SubgraphOptions & { schema: string[]; url?: string[] },
 ): Promise<void> {
   const { subgraph: names, schema: files, url: urls } = options;
-  if (files.length !== names.length) throw new WeftError('Give one --schema for each --subgraph.');
-  if (urls && urls.length !== names.length)
-    throw new WeftError('Give one --url for each --subgraph, or none.');
   const subgraphs = await Promise.all(
     files.map(async (file, index) => ({
       name: names[index],

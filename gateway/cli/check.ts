@@ -1,5 +1,5 @@
-import { checkGraph } from '../check/check-graph.ts';
 import { type CheckReport, type LintLevel, REPORT_VERSION } from '../check/check-report.ts';
+import { checkWithContracts } from '../check/check-with-contracts.ts';
 import { formatGithub } from '../check/format-github.ts';
 import { formatMarkdown } from '../check/format-markdown.ts';
 import { formatPlain } from '../check/format-plain.ts';
@@ -49,22 +49,16 @@ async function runCheck(options: CheckOptions): Promise<CheckReport> {
   const accepted = options.accept === undefined ? [] : await readAccepted(options.accept);
   const operations = await readKnownOperations(options);
   const baseline = await readBaseline(against, config);
-  if (baseline.supergraph === undefined)
-    console.error(`Nothing is published at ${displayUrl(against)}, so there is nothing to compare with.`);
   const input = subgraph
     ? await replaceSchemas(await baseline.published(), options)
     : await loadSubgraphs(config);
   const { supergraph, errors } = composeSubgraphs(input);
   if (supergraph === null) throw new ProblemError(errors);
   const proposed = { supergraph, subgraphs: input.subgraphs };
-  return checkGraph({
-    baseline: baseline.supergraph,
-    proposed,
-    operations,
-    accepted,
-    lint,
-    linted: subgraph,
-  });
+  return checkWithContracts(
+    { baseline: baseline.supergraph, proposed, operations, accepted, lint, linted: subgraph },
+    baseline.contracts ?? [],
+  );
 }
 
 async function readKnownOperations({

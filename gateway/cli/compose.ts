@@ -1,7 +1,9 @@
+import { realpath } from 'node:fs/promises';
 import { applyContract } from '../composition/apply-contract.ts';
 import { type Composition, composeSubgraphs } from '../composition/compose-subgraphs.ts';
 import { loadSubgraphs } from '../composition/load-subgraphs.ts';
 import { formatProblem, ProblemError, problemsOf } from '../config/problem.ts';
+import { WeftError } from '../config/weft-error.ts';
 import { writeOutput } from './write-output.ts';
 
 interface ComposeOptions {
@@ -20,7 +22,13 @@ export async function compose({
   excludeTag = [],
 }: ComposeOptions): Promise<void> {
   const composition = await loadSubgraphs(config)
-    .then(composeSubgraphs)
+    .then(async (input) => {
+      await refuseToOverwrite(output, [
+        config,
+        ...input.subgraphs.flatMap(({ locate }) => locate?.(0).file ?? []),
+      ]);
+      return composeSubgraphs(input);
+    })
     .then((composed) => {
       if (composed.supergraph === null || includeTag.length + excludeTag.length === 0) return composed;
       return {
@@ -38,6 +46,13 @@ export async function compose({
   if (supergraph === null) throw new ProblemError(errors);
   for (const hint of hints) console.error(`Hint ${formatProblem(hint)}`);
   await writeOutput(supergraph, output);
+}
+
+async function refuseToOverwrite(output: string | undefined, inputs: string[]): Promise<void> {
+  const resolve = (path: string): Promise<string | undefined> => realpath(path).catch(() => undefined);
+  const target = output && (await resolve(output));
+  if (target && (await Promise.all(inputs.map(resolve))).includes(target))
+    throw new WeftError(`${output} is one of the files being composed. Choose another --output.`);
 }
 
 function failedToLoad(error: unknown): Composition {

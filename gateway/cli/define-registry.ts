@@ -29,7 +29,12 @@ export function defineRegistry(program: Command): void {
     .requiredOption('--schema <file>', 'its schema; one for each subgraph', collect)
     .option('--url <url>', 'its routing URL, needed the first time; one for each subgraph, or none', collect)
     .option(...ACCEPT)
-    .action(async (options) => (await changeGraph()).publish(options));
+    .action(async (options, command: Command) => {
+      const { subgraph, schema, url = subgraph } = options;
+      if (schema.length !== subgraph.length) command.error('error: give one --schema for each --subgraph');
+      if (url.length !== subgraph.length) command.error('error: give one --url for each --subgraph, or none');
+      await (await changeGraph()).publish(options);
+    });
 
   changing(program, 'retire', 'take subgraphs out of an environment')
     .requiredOption('--subgraph <name>', 'the subgraph; may be repeated', collect)
@@ -51,7 +56,11 @@ export function defineRegistry(program: Command): void {
   changing(contract, 'set <name>', 'make or change a contract')
     .option('--include-tag <tag>', 'keep only what has this @tag; may be repeated', collect)
     .option('--exclude-tag <tag>', 'leave out what has this @tag; may be repeated', collect)
-    .action(async (name, options) => (await changeGraph()).setContract(name, options));
+    .action(async (name, options, command: Command) => {
+      if (!options.includeTag && !options.excludeTag)
+        command.error('error: give an --include-tag or an --exclude-tag');
+      await (await changeGraph()).setContract(name, options);
+    });
   changing(contract, 'remove <name>', 'remove a contract').action(async (name, options) =>
     (await changeGraph()).removeContract(name, options),
   );

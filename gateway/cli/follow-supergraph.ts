@@ -3,9 +3,9 @@ import type { Settings } from '../config/gateway-config.ts';
 import { isHttpUrl } from '../config/http-url.ts';
 import { fileErrorReason } from '../config/read-text.ts';
 import { WeftError } from '../config/weft-error.ts';
+import { inspectSupergraph, type SupergraphText } from '../supergraph/inspect-supergraph.ts';
 import { lastGoodPath, readLastGood, writeLastGood } from '../supergraph/last-good.ts';
 import { openSource, SourceRefused } from '../supergraph/supergraph-source.ts';
-import { inspectSupergraph, type SupergraphText } from './read-supergraph.ts';
 import { FILE_MILLISECONDS, repeat } from './repeat.ts';
 
 interface SupergraphFollower {

@@ -1,6 +1,7 @@
 import { readText } from '../config/read-text.ts';
 import { explainOperation } from '../pipeline/explain-operation.ts';
-import { parseFile, readSupergraph } from './read-supergraph.ts';
+import { parseFile } from '../supergraph/inspect-supergraph.ts';
+import { readSupergraph } from './read-supergraph.ts';
 
 interface PlanOptions {
   supergraph: string;

@@ -1,13 +1,13 @@
 import { type GatewayConfig, resolveSettings } from '../config/gateway-config.ts';
 import { assertSubgraphsExist, type GatewayConfigFile } from '../config/load-gateway-config.ts';
 import { startPlannerEarly } from '../planning/planner-thread.ts';
+import type { SupergraphText } from '../supergraph/inspect-supergraph.ts';
 import { createLogger } from '../telemetry/create-logger.ts';
 import type { Servable } from '../workers/start-workers.ts';
 import { tuneHeap } from '../workers/tune-heap.ts';
 import { followConfig } from './follow-config.ts';
 import { followSupergraph } from './follow-supergraph.ts';
 import { openPorts, type PortOptions } from './open-ports.ts';
-import type { SupergraphText } from './read-supergraph.ts';
 import { stopSignal } from './stop-signal.ts';
 
 interface ServeOptions extends PortOptions {

@@ -1,4 +1,4 @@
-import { buildSchemaFromAST, errorCauses, Supergraph } from '@apollo/federation-internals';
+import { buildSchemaFromAST, errorCauses, type NamedType, Supergraph } from '@apollo/federation-internals';
 import { type ConstDirectiveNode, type DocumentNode, Kind, parse, print, visit } from 'graphql';
 import { WeftError } from '../config/weft-error.ts';
 import { type Contract, findHidden } from './find-hidden.ts';
@@ -10,18 +10,26 @@ const INACCESSIBLE = parse(`
 
 /**
  * Gives a supergraph with a smaller API. What the contract leaves out is marked `@inaccessible`, so keys and
- * requirements can still use it. Throws a `WeftError` if no valid API remains.
+ * requirements can still use it. Throws a `WeftError` if no valid API remains, or if nothing has one of the tags.
+ * A contract that `isEstablished` may outlive the last use of a tag.
  */
-export function applyContract(supergraph: string, contract: Contract): string {
+export function applyContract(
+  supergraph: string,
+  contract: Contract,
+  { isEstablished = false } = {},
+): string {
   const document = parse(supergraph, { noLocation: true });
-  const features = buildSchemaFromAST(document, { validate: false }).coreFeatures;
+  const schema = buildSchemaFromAST(document, { validate: false });
+  const features = schema.coreFeatures;
   const nameOf = (feature: string) =>
     features?.getByIdentity(`https://specs.apollo.dev/${feature}`)?.directiveNameInSchema(feature);
   const inaccessible = nameOf('inaccessible');
-  const hidden = findHidden(document, contract, {
+  const links = {
     tag: nameOf('tag') ?? 'tag',
     inaccessible: inaccessible ?? 'inaccessible',
-  });
+    ownsType: (name: string) => features?.sourceFeature(schema.type(name) as NamedType) !== undefined,
+  };
+  const hidden = findHidden(document, contract, links, isEstablished);
   const mark: ConstDirectiveNode = {
     kind: Kind.DIRECTIVE,
     name: { kind: Kind.NAME, value: inaccessible ?? 'inaccessible' },

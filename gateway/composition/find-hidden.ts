@@ -19,6 +19,14 @@ export interface Contract {
   exclude: string[];
 }
 
+/** What the supergraph's linked specifications have brought into it. */
+interface Links {
+  /** The names of these two directives. */
+  tag: string;
+  inaccessible: string;
+  ownsType(name: string): boolean;
+}
+
 type Member = FieldDefinitionNode | InputValueDefinitionNode | EnumValueDefinitionNode;
 type Element = ASTNode & { directives?: readonly ConstDirectiveNode[] };
 
@@ -26,12 +34,12 @@ type Element = ASTNode & { directives?: readonly ConstDirectiveNode[] };
 export function findHidden(
   document: DocumentNode,
   { include, exclude }: Contract,
-  names: { tag: string; inaccessible: string },
+  links: Links,
+  isEstablished: boolean,
 ): Set<ASTNode> {
-  // Types named like join__Graph belong to a linked specification, not to the API.
   const types = document.definitions
     .filter(isTypeDefinitionNode)
-    .filter(({ name }) => !name.value.includes('__'));
+    .filter(({ name }) => !links.ownsType(name.value));
   const byName = new Map(types.map((type) => [type.name.value, type]));
   const elements: Element[] = types.flatMap((type) => [
     type,
@@ -39,17 +47,17 @@ export function findHidden(
   ]);
   const tagsOf = ({ directives = [] }: Element): string[] =>
     directives
-      .filter(({ name }) => name.value === names.tag)
+      .filter(({ name }) => name.value === links.tag)
       .flatMap(({ arguments: [name] = [] }) => (name?.value.kind === Kind.STRING ? name.value.value : []));
   const hasTag = (element: Element, tags: string[]) => tagsOf(element).some((tag) => tags.includes(tag));
   const known = new Set(elements.flatMap(tagsOf));
   // A misspelt tag would otherwise show partners what was meant to be hidden.
   const unknown = [...include, ...exclude].find((tag) => !known.has(tag));
-  if (unknown !== undefined)
+  if (unknown !== undefined && !isEstablished)
     throw new WeftError(`Nothing in the graph has @tag(name: ${JSON.stringify(unknown)}).`);
 
   const already = elements.filter(({ directives }) =>
-    directives?.some(({ name }) => name.value === names.inaccessible),
+    directives?.some(({ name }) => name.value === links.inaccessible),
   );
   const hidden = new Set<ASTNode>([...already, ...elements.filter((element) => hasTag(element, exclude))]);
   for (const type of include.length > 0 ? types : []) {

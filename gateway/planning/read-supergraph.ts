@@ -6,7 +6,6 @@ import {
   isInterfaceObjectType,
   printSchema,
   QueryPlanner,
-  ROUTER_SUPPORTED_SUPERGRAPH_FEATURES,
   Supergraph,
 } from './apollo-libraries.ts';
 import { preferResolvableKeys } from './passes/prefer-resolvable-keys.ts';
@@ -14,6 +13,7 @@ import { type PrivateFields, privatizeRequiredFields } from './passes/privatize-
 import { type Annotation, readAnnotations } from './read-annotations.ts';
 import { type CacheFacts, readCacheFacts } from './read-cache-facts.ts';
 import { type Protections, readProtections } from './read-protections.ts';
+import { refuseUnknownFeatures } from './refuse-unknown-features.ts';
 import { type Requirements, takeRequirements } from './take-requirements.ts';
 
 /** What the serving thread needs to know of a supergraph. */
@@ -46,17 +46,6 @@ export interface PlanningGraph {
 
 // Past this many candidates the planner prunes by a heuristic. Its default of 10,000 takes seconds on small queries.
 const MAX_EVALUATED_PLANS = 64;
-const ACCESS_FEATURES = new Set(['authenticated', 'requiresScopes', 'policy']);
-const IMPLEMENTED_FEATURES = new Set([
-  'core',
-  'join',
-  'tag',
-  'inaccessible',
-  'context',
-  'cost',
-  'cacheTag',
-  ...ACCESS_FEATURES,
-]);
 
 /** Checks a supergraph and readies the planner. Throws an error whose message is meant for the user. */
 export function readSupergraph(sdl: string): PlanningGraph {
@@ -70,7 +59,10 @@ export function readSupergraph(sdl: string): PlanningGraph {
 
 function buildPlanningGraph(document: DocumentNode): PlanningGraph {
   const schema = buildSchemaFromAST(document, { validate: false });
-  refuseUnknownFeatures(schema);
+  if (!schema.coreFeatures) {
+    throw new Error('It links no join specification. To make a supergraph of subgraphs, run "weft compose".');
+  }
+  refuseUnknownFeatures(schema, 'It');
   const original = new Supergraph(schema, null);
   const corrected = privatizeRequiredFields(preferResolvableKeys(document));
   const supergraph = Supergraph.build(corrected.document, {
@@ -98,21 +90,6 @@ function buildPlanningGraph(document: DocumentNode): PlanningGraph {
     cacheFacts: readCacheFacts(schema, supergraph),
   };
   return { summary, supergraph, planner, requirements, privateFields: corrected.privateFields };
-}
-
-// https://specs.apollo.dev/link/v1.0/#Purpose: a server must not serve what it cannot secure or resolve.
-function refuseUnknownFeatures(schema: Schema): void {
-  if (!schema.coreFeatures) {
-    throw new Error('It links no join specification. To make a supergraph of subgraphs, run "weft compose".');
-  }
-  const refused = [...schema.coreFeatures.allFeatures()].filter(({ url, purpose }) => {
-    const isImplemented =
-      IMPLEMENTED_FEATURES.has(url.name) && ROUTER_SUPPORTED_SUPERGRAPH_FEATURES.has(url.base.toString());
-    return !isImplemented && (purpose !== undefined || ACCESS_FEATURES.has(url.name));
-  });
-  if (refused.length === 0) return;
-  const names = refused.map(({ url }) => `"${url.name}" (${url})`).join(', ');
-  throw new Error(`It links a security or execution feature that Weft does not implement: ${names}.`);
 }
 
 function findOverrideLabels(schema: Schema): OverrideLabel[] {

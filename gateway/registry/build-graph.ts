@@ -1,3 +1,5 @@
+import { buildSchemaFromAST } from '@apollo/federation-internals';
+import { parse } from 'graphql';
 import { checkGraph } from '../check/check-graph.ts';
 import { formatPlain } from '../check/format-plain.ts';
 import { operationsFromUsage } from '../check/operations-from-usage.ts';
@@ -6,6 +8,7 @@ import { composeSubgraphs } from '../composition/compose-subgraphs.ts';
 import type { SubgraphSource } from '../composition/subgraph-source.ts';
 import { locateOffset, ProblemError } from '../config/problem.ts';
 import { WeftError } from '../config/weft-error.ts';
+import { refuseUnknownFeatures } from '../planning/refuse-unknown-features.ts';
 import type { UsageRecord } from '../usage/usage-record.ts';
 import type { StoredContract, Subgraph } from './graph-state.ts';
 
@@ -48,7 +51,7 @@ export function buildGraph(job: BuildJob): BuiltGraph {
   const report = check(job.check?.baseline, supergraph);
   const contracts = job.contracts.map(({ name, tags, supergraph: before }) => {
     try {
-      const derived = applyContract(supergraph, tags);
+      const derived = applyContract(supergraph, tags, { isEstablished: before !== undefined });
       // Moving a tag can break a contract's clients and leave the whole API as it was.
       if (derived !== before) check(before, derived);
       return { name, tags, supergraph: derived };
@@ -67,5 +70,10 @@ function toSource({ name, url, sdl, version, file }: Subgraph): SubgraphSource {
 function compose(subgraphs: SubgraphSource[]): string {
   const { supergraph, errors } = composeSubgraphs({ subgraphs });
   if (supergraph === null) throw new ProblemError(errors);
+  // Gateways would keep their old graph, and so miss every later publish too.
+  refuseUnknownFeatures(
+    buildSchemaFromAST(parse(supergraph, { noLocation: true }), { validate: false }),
+    'The new graph',
+  );
   return supergraph;
 }
