@@ -1,3 +1,4 @@
+import { brotliCompressSync } from 'node:zlib';
 import * as apollo from '@apollo/gateway';
 import { ApolloServer } from '@apollo/server';
 import { startStandaloneServer } from '@apollo/server/standalone';
@@ -103,6 +104,33 @@ describe.each([
     const headers = { 'apollo-require-preflight': '1', connection: 'close' };
     expect(await (await fetch(`${url}?query={total}`, { headers })).json()).toEqual({ data: { total: 3 } });
     expect(await ask('{ __type(name: "Item") { kind } }')).toEqual({ data: { __type: { kind: 'OBJECT' } } });
+  });
+
+  test("reads Brotli, and passes on a returned error's status and headers", async () => {
+    const { c, supergraphSdl } = await startSubgraphs();
+    c.intercept = (_request, response) =>
+      response.setHeader('content-encoding', 'br').end(brotliCompressSync('{"data":{"total":7}}'));
+    const http = { status: 401, headers: new Map([['www-authenticate', 'Bearer']]) };
+    const didReceiveResponse = ({ response }) => ({
+      ...response,
+      errors: [new GraphQLError('Expired', { extensions: { http } }), new Error('Plain')],
+    });
+    const buildService = ({ url }) => new RemoteGraphQLDataSource({ url, didReceiveResponse });
+    const { post } = await serve(new ApolloGateway({ supergraphSdl, buildService }));
+    const response = await post({ query: '{ total }' });
+    expect([response.status, response.headers.get('www-authenticate')]).toEqual([401, 'Bearer']);
+    expect(await response.json()).toMatchObject({
+      data: { total: 7 },
+      errors: [{ message: 'Expired' }, { message: 'Plain' }],
+    });
+  });
+
+  test('does not offer @defer, which Apollo Server would refuse', async () => {
+    const { ask } = await serve(new ApolloGateway({ supergraphSdl: (await startSubgraphs()).supergraphSdl }));
+    const names = (await ask('{ __schema { directives { name } } }')).data.__schema.directives.map(
+      ({ name }) => name,
+    );
+    expect([names.includes('skip'), names.includes('defer')]).toEqual([true, false]);
   });
 
   test('sets no limit on aliases or repeated fields', async () => {

@@ -1,5 +1,7 @@
 import type { ApolloGateway, GraphQLDataSource } from '@apollo/gateway';
 import { GraphQLDataSourceRequestKind } from '@apollo/gateway/dist/datasources/types.js';
+import type { GraphQLFormattedError } from 'graphql';
+import { isJsonObject } from '../json/json-object.ts';
 import { readAnswer, unreadableAnswer } from '../upstream/read-answer.ts';
 import {
   type Caller,
@@ -35,7 +37,10 @@ export function connectDataSource(name: string, source: GraphQLDataSource): Subg
         context: requestContext.context,
       });
       // Through text, since execution changes an answer and the data source may keep or share its own.
-      const json = JSON.stringify({ data, errors });
+      const json = JSON.stringify({
+        data,
+        errors: Array.isArray(errors) ? errors.map(toPlainError) : errors,
+      });
       if (scan?.(Buffer.from(json))) return SCANNED;
       return readAnswer(name, 200, json, false) ?? unreadableAnswer(name, 200);
     } catch (cause) {
@@ -48,4 +53,13 @@ export function connectDataSource(name: string, source: GraphQLDataSource): Subg
   return {
     send: (request, caller, done) => void ask(request, caller as ApolloCaller).then(done),
   };
+}
+
+/** JSON would lose an `Error`'s message, and the `Map` of headers that is meant for Apollo Server. */
+function toPlainError(error: GraphQLFormattedError): unknown {
+  if (!error) return error;
+  const { message, path, extensions } = error;
+  const http = extensions?.http;
+  if (!isJsonObject(http) || !(http.headers instanceof Map)) return { message, path, extensions };
+  return { message, path, extensions: { ...extensions, http: { ...http, headers: [...http.headers] } } };
 }

@@ -7,6 +7,7 @@ import {
   parse,
   print,
 } from 'graphql';
+import { isJsonObject } from '../json/json-object.ts';
 import type { Pipeline } from '../pipeline/create-pipeline.ts';
 import type { Outcome } from '../pipeline/outcome.ts';
 import { type ApolloCaller, type RequestContext, STAND_IN } from './connect-data-source.ts';
@@ -69,6 +70,9 @@ function toGraphQLError(
 ): GraphQLError {
   if (subgraph !== undefined) extensions.serviceName = subgraph;
   // Apollo Server moves this extension to the HTTP response.
+  const { http } = extensions;
+  if (isJsonObject(http) && Array.isArray(http.headers) && http.headers.every(Array.isArray))
+    extensions.http = { ...http, headers: new Map(http.headers as [string, string][]) };
   if (status !== undefined) extensions.http = { status, headers: new Map(Object.entries(headers)) };
   const error = new GraphQLError(message, { path, extensions });
   // Apollo's gateway locates only the errors that stop a request from running.

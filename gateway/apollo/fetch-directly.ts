@@ -15,6 +15,7 @@ const DEFAULT_HEADERS = { accept: '*/*', 'accept-encoding': 'gzip,deflate', 'use
 const PLAIN_OPTIONS = new Set(['method', 'headers', 'body']);
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const unzip = promisify(zlib.unzip);
+const brotliDecompress = promisify(zlib.brotliDecompress);
 const inflateRaw = promisify(zlib.inflateRaw);
 
 /**
@@ -30,14 +31,15 @@ export function fetchDirectly(apolloFetcher: Fetcher): Fetcher {
     const { location, 'content-encoding': encoding = '' } = message.headers;
     const status = message.statusCode as number;
     if (location && REDIRECTS.has(status)) return apolloFetcher(...redirect(url, init, status, location));
-    const isCompressed = body.length > 0 && /^(x-)?(gzip|deflate)$/.test(encoding);
-    // Some servers send deflate without its zlib wrapper.
-    return new BufferedResponse(
-      url,
-      message,
-      isCompressed ? await unzip(body).catch(() => inflateRaw(body)) : body,
-    );
+    return new BufferedResponse(url, message, body.length > 0 ? await decompress(body, encoding) : body);
   };
+}
+
+function decompress(body: Buffer, encoding: string): Buffer | Promise<Buffer> {
+  // It is not asked for, unless a hook copies a browser's headers.
+  if (encoding === 'br') return brotliDecompress(body);
+  // Some servers send deflate without its zlib wrapper.
+  return /^(x-)?(gzip|deflate)$/.test(encoding) ? unzip(body).catch(() => inflateRaw(body)) : body;
 }
 
 function isPlainPost(url: string, init: Init): boolean {

@@ -35,7 +35,7 @@ export async function loadGraph(supergraph: string, settings: Settings, connect:
   const planner = await startPlanner(supergraph, settings.planning);
   try {
     const subgraphs = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, connect(name, url)]));
-    const schema = buildApiSchema(planner.summary.apiSchema);
+    const schema = buildApiSchema(planner.summary.apiSchema, { mayDefer: !settings.isGuardedByHost });
     const { annotations, cacheFacts, protections } = planner.summary;
     const operations = createOperationCache(schema, planner, settings);
     const routingUrls = new Map(planner.summary.subgraphs.map(({ name, url }) => [name, url]));
