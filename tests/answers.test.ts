@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { startItemGraph } from './support/item-graph.ts';
-import { briefly, startGraph } from './support/test-graph.ts';
+import { briefly, federated, startGraph } from './support/test-graph.ts';
 
 test('aliases and arguments that collide with keys and requirements', async () => {
   const { ask, subgraphs } = await startItemGraph();
@@ -164,4 +164,69 @@ test('names of members of Object.prototype are plain data', async () => {
   ]);
   expect(Object.values(subgraphs.a.requests[0].variables)).toEqual([1]);
   expect({}.polluted).toBeUndefined();
+});
+
+test('fragments on an interface within another nest without multiplying by its types', async () => {
+  const kinds = Array.from({ length: 30 }, (_, index) => `Box${index}`);
+  const tree = (depth) =>
+    depth === 0
+      ? { __typename: 'Text', id: 't' }
+      : { __typename: kinds[depth], id: depth, children: [tree(depth - 1)] };
+  const { ask, subgraphs } = await startGraph({
+    a: {
+      sdl: `type Query { page: [Part] }  union Part = Text | ${kinds.join(' | ')}
+        interface Block { id: ID! }  interface Container implements Block { id: ID!  children: [Block] }
+        type Text implements Block @key(fields: "id") { id: ID! }
+        ${kinds.map((kind) => `type ${kind} implements Container & Block { id: ID!  children: [Block] }`).join(' ')}`,
+      resolvers: { Query: { page: () => [tree(5), tree(0)] } },
+    },
+    b: {
+      sdl: 'type Text @key(fields: "id") { id: ID!  text: String }',
+      resolvers: { Text: { text: () => 'hi' } },
+    },
+  });
+  let [selection, expected] = ['... on Text { text }', { text: 'hi' }];
+  for (let depth = 0; depth < 5; depth++) {
+    selection = `... on Text { text } ... on Container { children { ${selection} } }`;
+    expected = { children: [expected] };
+  }
+  expect(await ask(`{ page { ${selection} } }`)).toEqual({ data: { page: [expected, { text: 'hi' }] } });
+  expect(subgraphs.a.requests[0].query.length).toBeLessThan(1000);
+});
+
+test('a subgraph that names its root type otherwise is sent no fragment on Query', async () => {
+  const fields = Array.from({ length: 12 }, (_, index) => `someLongField${index}`);
+  const { ask } = await startGraph({
+    a: {
+      sdl: `${federated('')} schema { query: Root }  type Root { viewer: Root  ${fields.map((field) => `${field}: Int`).join(' ')} }`,
+      resolvers: { Root: { viewer: () => ({}) } },
+    },
+  });
+  const nulls = Object.fromEntries(fields.map((field) => [field, null]));
+  expect(await ask(`{ ${fields} viewer { ${fields} } }`)).toEqual({ data: { ...nulls, viewer: nulls } });
+});
+
+test('fields and inputs may have names that the gateway or JavaScript use', async () => {
+  const { ask } = await startGraph({
+    a: {
+      sdl: 'input Filter { year: Int  constructor: String }  type Query { x: Int  _1_x: Int  year(of: Filter): Int }',
+      resolvers: { Query: { x: () => 1, _1_x: () => 2, year: (_, { of }) => of.year } },
+    },
+  });
+  expect(await ask('{ _1_x a: x year(of: { year: 3 }) }')).toEqual({ data: { _1_x: 2, a: 1, year: 3 } });
+});
+
+test('a directive reaches the subgraph from any mention of its field', async () => {
+  const { ask, subgraphs } = await startGraph({
+    a: { sdl: 'directive @up on FIELD  type Query { a: Int }' },
+  });
+  expect(await ask('{ a a @up a @up }')).toEqual({ data: { a: null } });
+  expect(subgraphs.a.requests[0].query.match(/@up/g)).toHaveLength(1);
+});
+
+test('an error that is not in a list is still reported', async () => {
+  const { ask, subgraphs } = await startGraph({ a: { sdl: 'type Query { a: Int }' } });
+  subgraphs.a.intercept = (_, response) =>
+    response.end('{"data":{"a":null},"errors":{"message":"No","path":["a"]}}');
+  expect(briefly(await ask('{ a }'))).toEqual({ data: { a: null }, errors: ['a: No'] });
 });

@@ -1,5 +1,6 @@
 import {
   type ASTNode,
+  type DirectiveNode,
   type GraphQLCompositeType,
   type GraphQLField,
   type GraphQLInterfaceType,
@@ -20,6 +21,7 @@ import { type Binder, bindArguments, bindDirectives, forwardedDirectives } from 
 import { type Collector, collectFields, type FieldGroup, findDeferredKeys } from './collect-fields.ts';
 import { RequestError } from './request-error.ts';
 import type { Shape, ShapeField } from './shape.ts';
+import { type TypedFetch, writeConditions } from './write-conditions.ts';
 
 export interface ShapeBuilder extends Collector {
   binder: Binder;
@@ -62,6 +64,7 @@ interface Fetched {
 
 // Bounds the work of expanding fragments and abstract types, which can multiply at every level.
 const MAX_CHARACTERS = 8_000_000;
+const MADE_UP_SLOT = /^_\d+_/;
 const META_FIELDS = [TypeNameMetaFieldDef, SchemaMetaFieldDef, TypeMetaFieldDef];
 
 export function buildShape(
@@ -98,29 +101,33 @@ function buildNewShape(
 
   const slots = new Set<string>();
   const commonFetches = new Map(common.map((field) => [field.signature, fetchField(builder, field, slots)]));
-  const ownFetches = new Map<string, Fetched>();
-  const selections = [...commonFetches.values()].map(({ text }) => text);
+  const ownFetches = new Map<string, Fetched & TypedFetch>();
   const variants = new Map<string, ShapeField[]>();
 
-  for (const [index, { name: typeName }] of objectTypes.entries()) {
-    const own: string[] = [];
+  for (const [index, objectType] of objectTypes.entries()) {
     const fields = (selectedByType[index] ?? []).map((field) => {
-      if (META_FIELDS.includes(field.definition)) return metaField(builder, field);
-      if (field.isDenied) return deniedField(builder, typeName, field);
-      let fetched = commonFetches.get(field.signature);
-      if (!fetched) {
-        const identity = `${getNamedType(field.definition.type).name} ${field.signature}`;
-        fetched = ownFetches.get(identity) ?? fetchField(builder, field, slots);
-        ownFetches.set(identity, fetched);
-        own.push(fetched.text);
-      }
-      return shapeField(field, fetched);
+      const { definition, nodes, signature } = field;
+      if (META_FIELDS.includes(definition)) return metaField(builder, field);
+      if (field.isDenied) return deniedField(builder, objectType.name, field);
+      const shared = commonFetches.get(signature);
+      if (shared) return shapeField(field, shared);
+      const identity = `${getNamedType(definition.type).name} ${signature}`;
+      const own: Fetched & TypedFetch = ownFetches.get(identity) ?? {
+        ...fetchField(builder, field, slots),
+        definition,
+        nodes,
+        types: [],
+      };
+      ownFetches.set(identity, own);
+      own.types.push(objectType);
+      return shapeField(field, own);
     });
-    variants.set(typeName, fields);
-    spend(builder, own);
-    if (isObjectType(type)) selections.push(...own);
-    else if (own.length > 0) selections.push(`...on ${typeName}{${own.join(' ')}}`);
+    variants.set(objectType.name, fields);
   }
+  const own = isObjectType(type)
+    ? [...ownFetches.values()].map(({ text }) => text)
+    : writeConditions(builder, objectTypes, sets, ownFetches.values(), (text) => spend(builder, [text]));
+  const selections = [...[...commonFetches.values()].map(({ text }) => text), ...own];
 
   const isUniform = [onInterface, ...selectedByType].every((fields) => fields.length === common.length);
   if (isInterfaceType(type) && isUniform) {
@@ -135,10 +142,10 @@ function buildNewShape(
 function select(builder: ShapeBuilder, parent: ParentType, sets: readonly SelectionSetNode[]): Selected[] {
   const deferredKeys = builder.defers ? findDeferredKeys(builder, parent, sets) : undefined;
   return [...collectFields(builder, parent, sets)].flatMap(([key, nodes]) => {
-    const [{ name, arguments: args = [], directives }] = nodes;
+    const [{ name, arguments: args = [] }] = nodes;
     const definition = META_FIELDS.find((meta) => meta.name === name.value) ?? parent.getFields()[name.value];
     if (!definition) return [];
-    const call = [...args, ...forwardedDirectives(directives)].map((node) => print(node)).sort();
+    const call = [...args, ...forwardedDirectives(directivesOf(nodes))].map((node) => print(node)).sort();
     const deferredIn = deferredKeys?.get(key);
     const signature = `${key}:${name.value}(${call.join()}){${idsOf(builder, subselections(nodes))}}${deferredIn ? idsOf(builder, [deferredIn]) : ''}`;
     const isDenied = builder.denials?.covers(`${parent.name}.${name.value}`, nodes) ?? false;
@@ -153,9 +160,9 @@ function fetchField(
   slots: Set<string>,
 ): Fetched {
   const { name } = definition;
-  const directives = bindDirectives(builder.binder, nodes[0].directives);
+  const directives = bindDirectives(builder.binder, directivesOf(nodes));
   // The planner adds keys and required fields under their own names, so only the plain field may have that slot.
-  const isPlain = key === name && !directives && !deferredIn && !slots.has(name);
+  const isPlain = key === name && !directives && !deferredIn && !slots.has(name) && !MADE_UP_SLOT.test(name);
   let slot = isPlain ? name : `_${slots.size}_${name}`;
   if (deferredIn) slot = deferredSlot(idsOf(builder, [deferredIn]), slot);
   slots.add(slot);
@@ -185,6 +192,17 @@ function metaField(builder: ShapeBuilder, selected: Selected): ShapeField {
   const field = shapeField(selected, { slot: selected.definition.name, shape: undefined });
   if (selected.definition === TypeNameMetaFieldDef) return field;
   return { ...field, introspection: builder.introspection.push(selected.nodes) - 1 };
+}
+
+/** A field that is selected twice is fetched once. Where both have one directive, the first counts. */
+function directivesOf(nodes: FieldGroup): DirectiveNode[] {
+  const owners = new Map<string, unknown>();
+  return nodes.flatMap((node) =>
+    (node.directives ?? []).filter(({ name }) => {
+      if (!owners.has(name.value)) owners.set(name.value, node);
+      return owners.get(name.value) === node;
+    }),
+  );
 }
 
 export function subselections(nodes: FieldGroup): SelectionSetNode[] {

@@ -35,6 +35,8 @@ export function literalToJson(node: ValueNode, inputType: GraphQLInputType): str
     }
     case Kind.OBJECT: {
       if (!isInputObjectType(type)) return undefined;
+      // In a variable, graphql-js would take an inherited `constructor` for a field that was given.
+      if (Object.keys(type.getFields()).some((name) => name in Object.prototype)) return undefined;
       const entries = node.fields.map(({ name, value }) => {
         const field = type.getFields()[name.value];
         const json = field && literalToJson(value, field.type);

@@ -40,6 +40,8 @@ interface Printer {
 
 // Below this, a fragment's own definition costs more than it saves.
 const MIN_SAVED_CHARACTERS = 100;
+// A subgraph may have names of its own for these, which the supergraph does not record.
+const RENAMED_TYPES = new Set(['_Entity', 'Query', 'Mutation', 'Subscription']);
 
 /**
  * Prints selection sets. Planning expands the client's fragments, so this finds them again: fields that occur
@@ -124,8 +126,7 @@ function printSet(set: SetNode, printed: Map<SetNode, string>, { fragments }: Pr
   const pieces = [...companions].map(([places, items]) => {
     const text = items.map(({ head, child }) => head + (child ? printed.get(child) : '')).join(' ');
     const copies = (items[0] as Item).foundIn.reduce((sum, { uses }) => sum + uses, 0);
-    // Not every server calls the union of its entities `_Entity`.
-    if (text.length * (copies - 1) < MIN_SAVED_CHARACTERS || set.type === '_Entity') return text;
+    if (text.length * (copies - 1) < MIN_SAVED_CHARACTERS || RENAMED_TYPES.has(set.type)) return text;
     const name = fragments.get(places)?.name ?? `f${fragments.size}`;
     fragments.set(places, { name, text: `fragment ${name} on ${set.type}{${text}}` });
     return `...${name}`;

@@ -17,8 +17,10 @@ export function readAnswer(
   const body = parseJson(text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text, hasCustomScalars);
   if (!isJsonObject(body)) return undefined;
   const data = isJsonObject(body.data) ? body.data : undefined;
-  const errors = Array.isArray(body.errors)
-    ? body.errors.map((error) => readError(isJsonObject(error) ? error : {}, subgraph, status))
+  // Some servers leave out the list around a single error.
+  const given = isJsonObject(body.errors) && 'message' in body.errors ? [body.errors] : body.errors;
+  const errors = Array.isArray(given)
+    ? given.map((error) => readError(isJsonObject(error) ? error : {}, subgraph, status))
     : NO_ERRORS;
   if (!data && errors.length === 0) return undefined;
   // JSON with no backslash has no string that holds a quote or a control character.

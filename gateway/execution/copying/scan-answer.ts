@@ -39,7 +39,7 @@ function holdsOnlyExtensions(rest: string): boolean {
     // A second `data` would replace the first.
     const mark = Math.random();
     const { data, errors } = JSON.parse(`{"data":${mark} ${rest}`);
-    return data === mark && !errors?.length;
+    return data === mark && (!errors || (Array.isArray(errors) && errors.length === 0));
   } catch {
     return false;
   }
