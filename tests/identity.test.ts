@@ -6,6 +6,7 @@ import { pino } from 'pino';
 import { expect, test, vi } from 'vitest';
 import { resolveSettings } from '../gateway/config/gateway-config.ts';
 import { checkAddress } from '../gateway/identity/check-address.ts';
+import { RemoteKeys } from '../gateway/identity/remote-keys.ts';
 import { TokenVerifier } from '../gateway/identity/token-verifier.ts';
 import { startEventGraph } from './support/event-graph.ts';
 import { socketClient, subscribers, subscribeWith } from './support/subscribers.ts';
@@ -51,7 +52,10 @@ async function startIssuer() {
   return Object.assign(state, { config });
 }
 
-const verifierOf = (jwt) => new TokenVerifier(resolveSettings({ identity: { jwt } }).identity.jwt, silent);
+function verifierOf(given) {
+  const { jwt } = resolveSettings({ identity: { jwt: given } }).identity;
+  return new TokenVerifier(jwt, (url) => new RemoteKeys(url, jwt.jwks, silent));
+}
 
 test('a token is taken from a header, a cookie or the init message, and a bad one is never anonymous', async () => {
   const issuer = await startIssuer();
@@ -213,6 +217,37 @@ test('subscriptions end when their token expires, and its socket can start nothi
   expect(feed.opened.map((sent) => sent['x-user'])).toEqual([undefined, 'ann']);
   const late = [POSTS, '{ ok }'].map((query) => subscribeWith(socket, query));
   await until(() => expect(late.map(codesOf)).toEqual([['UNAUTHENTICATED'], ['UNAUTHENTICATED']]));
+});
+
+test('a subscription ends when the key that signed its token is withdrawn, and outlasts a rotation', async () => {
+  const issuer = await startIssuer();
+  issuer.keys = [first, second];
+  const identity = { jwt: { issuers: [issuer.config], jwks: { maxAge: '100ms', cooldown: '0s' } } };
+  const { url, feed } = await startEventGraph('websocket', {}, { identity });
+  const [old, kept] = await Promise.all(
+    [first, second].map(async (key) =>
+      subscribers.websocket(url, `subscription K${key.kid} { retired }`, bearer(await sign({}, key))),
+    ),
+  );
+  await until(() => expect(feed.listeners('retired')).toBe(2));
+  issuer.keys = [second];
+  await until(() => expect([codesOf(old), feed.listeners('retired')]).toEqual([['UNAUTHENTICATED'], 1]));
+  expect(kept.hasEnded).toBe(false);
+});
+
+test("a reload that adds an issuer keeps another's keys", async () => {
+  const issuer = await startIssuer();
+  const config = (...issuers) => ({ identity: { jwt: { issuers } } });
+  const { gateway, supergraph, post } = await startGraph(
+    { a: { sdl: 'type Query { a: Int }' } },
+    config(issuer.config),
+  );
+  const status = async () => (await post({ query: '{ a }' }, bearer(await sign()))).status;
+  expect(await status()).toBe(200);
+  issuer.isDown = true;
+  for (const issuers of [[issuer.config], [issuer.config, partner]])
+    await gateway.update(supergraph, config(...issuers));
+  expect(await status()).toBe(200);
 });
 
 test('a gateway follows weft key, and ends the subscriptions of a revoked key', {

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { audit } from '../access/audit.ts';
 import type { Identity } from '../access/identity.ts';
-import type { IdentitySettings } from '../config/sections/identity.ts';
+import type { IdentitySettings, JwtSettings } from '../config/sections/identity.ts';
 import type { Step } from '../supergraph/features.ts';
 import type { ResourceScope } from '../supergraph/shared-resources.ts';
 import type { Caller } from '../upstream/subgraph.ts';
@@ -9,6 +9,7 @@ import { compileClaimHeaders } from './claim-headers.ts';
 import { CredentialError } from './credential-error.ts';
 import { KeyVerifier } from './key-verifier.ts';
 import { readCookie, readHeader, readToken } from './read-credentials.ts';
+import type { TokenVerifier } from './token-verifier.ts';
 
 const AMBIGUOUS = new CredentialError('CREDENTIALS_AMBIGUOUS', 'Send a token or an API key, not both.');
 
@@ -18,8 +19,7 @@ export async function identifyCaller(
   scope: ResourceScope,
   logger: Logger,
 ): Promise<Step<[request: unknown, caller: Caller]>> {
-  const loaded = jwt && (await import('./token-verifier.ts'));
-  const tokens = loaded && scope.use('tokens', jwt, () => new loaded.TokenVerifier(jwt, logger));
+  const tokens = jwt && (await openTokenVerifier(jwt, scope, logger));
   const keys = apiKeys && scope.use('API keys', apiKeys.file, () => new KeyVerifier(apiKeys.file, logger));
   await keys?.ready;
   const setClaimHeaders = compileClaimHeaders(headers);
@@ -55,4 +55,21 @@ export async function identifyCaller(
       return refuse(caller, error);
     }
   };
+}
+
+async function openTokenVerifier(
+  jwt: JwtSettings,
+  scope: ResourceScope,
+  logger: Logger,
+): Promise<TokenVerifier> {
+  const [{ TokenVerifier }, { RemoteKeys }] = await Promise.all([
+    import('./token-verifier.ts'),
+    import('./remote-keys.ts'),
+  ]);
+  // An issuer's keys are held apart, since they may be all there is during an outage.
+  const openKeys = (url: string) =>
+    scope.use('JWKS', [url, jwt.jwks], () => ({ keys: new RemoteKeys(url, jwt.jwks, logger), close() {} }))
+      .keys;
+  for (const { jwksUrl } of jwt.issuers) if (jwksUrl) openKeys(jwksUrl);
+  return scope.use('tokens', jwt, () => new TokenVerifier(jwt, openKeys));
 }

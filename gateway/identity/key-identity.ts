@@ -1,5 +1,6 @@
 import type { Identity } from '../access/identity.ts';
 import type { StoredKey } from './key-file.ts';
+import { revocationTests } from './revocation.ts';
 
 /** The holder of an API key. */
 export class KeyIdentity implements Identity {
@@ -22,5 +23,6 @@ export class KeyIdentity implements Identity {
     this.tier = tier;
     this.scopes = scopes;
     this.expiresAt = expiresAt === undefined ? undefined : Date.parse(expiresAt);
+    revocationTests.set(this, () => this.isRevoked);
   }
 }

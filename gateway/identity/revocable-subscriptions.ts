@@ -4,32 +4,35 @@ import type { Admission } from '../subscription/admission.ts';
 import type { EventSink } from '../subscription/event-sink.ts';
 import { OpenSubscriptions } from '../subscription/open-subscriptions.ts';
 import type { Caller } from '../upstream/subgraph.ts';
-import { KeyIdentity } from './key-identity.ts';
+import { revocationTests } from './revocation.ts';
 
 const SWEEP_MILLISECONDS = 200;
 const REVOKED = RequestError.of('UNAUTHENTICATED', 'The API key has been revoked or changed.').errors;
+const WITHDRAWN = RequestError.of(
+  'UNAUTHENTICATED',
+  'The key that signed the token has been withdrawn.',
+).errors;
 
-/** Open subscriptions, of which those made with an API key end when it is revoked. */
+/** Open subscriptions, which end when their API key is revoked, or the key that signed their token. */
 export class RevocableSubscriptions extends OpenSubscriptions {
-  readonly #keyed = new Map<Caller, EventSink>();
+  readonly #identified = new Map<Caller, EventSink>();
   #timer: NodeJS.Timeout | undefined;
 
   override open(admission: Admission, request: GraphQLRequest, caller: Caller, sink: EventSink): void {
-    const isKeyed = caller.identity instanceof KeyIdentity;
-    super.open(admission, request, caller, isKeyed ? this.#watch(caller, sink) : sink);
+    super.open(admission, request, caller, caller.identity ? this.#watch(caller, sink) : sink);
   }
 
   #watch(caller: Caller, sink: EventSink): EventSink {
-    this.#keyed.set(caller, sink);
+    this.#identified.set(caller, sink);
     this.#timer ??= setInterval(() => this.#sweep(), SWEEP_MILLISECONDS).unref();
     return {
       next: (result) => sink.next(result),
       end: (errors) => {
-        this.#keyed.delete(caller);
+        this.#identified.delete(caller);
         sink.end(errors);
       },
       sendAway: (errors) => {
-        this.#keyed.delete(caller);
+        this.#identified.delete(caller);
         sink.sendAway(errors);
       },
     };
@@ -37,16 +40,16 @@ export class RevocableSubscriptions extends OpenSubscriptions {
 
   #sweep(): void {
     // The identity is read each time, since a reload may give the caller another.
-    for (const [caller, sink] of this.#keyed) {
+    for (const [caller, sink] of this.#identified) {
       const { identity, cancellation } = caller;
-      if (cancellation?.isCancelled) this.#keyed.delete(caller);
-      else if (identity instanceof KeyIdentity && identity.isRevoked) {
-        this.#keyed.delete(caller);
-        sink.end(REVOKED);
+      if (cancellation?.isCancelled) this.#identified.delete(caller);
+      else if (identity && revocationTests.get(identity)?.()) {
+        this.#identified.delete(caller);
+        sink.end(identity.key ? REVOKED : WITHDRAWN);
         cancellation?.cancel();
       }
     }
-    if (this.#keyed.size > 0) return;
+    if (this.#identified.size > 0) return;
     clearInterval(this.#timer);
     this.#timer = undefined;
   }

@@ -1,12 +1,12 @@
 import { decodeJwt, errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from 'jose';
 import { LRUCache } from 'lru-cache';
-import type { Logger } from 'pino';
 import type { Identity } from '../access/identity.ts';
 import type { IssuerSettings, JwtSettings } from '../config/sections/identity.ts';
 import { RequestError } from '../operation/request-error.ts';
 import { CredentialError } from './credential-error.ts';
 import { readClaim } from './read-claim.ts';
-import { RemoteKeys } from './remote-keys.ts';
+import type { RemoteKeys } from './remote-keys.ts';
+import { revocationTests } from './revocation.ts';
 
 type KeySource = Pick<RemoteKeys, 'peek' | 'get' | 'getNewest'>;
 
@@ -16,6 +16,7 @@ interface Verified {
   keys: JWTVerifyGetKey;
 }
 
+const RECHECK_MILLISECONDS = 1000;
 const EXPIRED = new CredentialError('TOKEN_EXPIRED', 'The token has expired.');
 const INVALID = new CredentialError('TOKEN_INVALID', 'The token is not valid.');
 
@@ -24,11 +25,11 @@ export class TokenVerifier {
   readonly #verified: LRUCache<string, Verified>;
   readonly #verifying = new Map<string, Promise<Identity>>();
 
-  constructor({ issuers, jwks, cacheSize }: JwtSettings, logger: Logger) {
+  constructor({ issuers, cacheSize }: JwtSettings, openKeys: (url: string) => KeySource) {
     this.#verified = new LRUCache({ maxSize: cacheSize, sizeCalculation: (_, token) => token.length });
     for (const settings of issuers) {
       const { issuer, jwksUrl, secret } = settings;
-      const source = jwksUrl ? new RemoteKeys(jwksUrl, jwks, logger) : sharedSecret(secret as string);
+      const source = jwksUrl ? openKeys(jwksUrl) : sharedSecret(secret as string);
       this.#issuers.set(issuer, { settings, source });
     }
   }
@@ -68,8 +69,40 @@ export class TokenVerifier {
     // jose compares whole seconds.
     if (Date.now() >= identity.expiresAt) throw EXPIRED;
     this.#verified.set(token, { identity, source, keys });
+    revocationTests.set(
+      identity,
+      testWithdrawal(source, keys, (newer) => verifyWith(token, newer, settings)),
+    );
     return identity;
   }
+}
+
+/** Verifies a token again when its issuer's keys have changed. While they cannot be fetched, it stands. */
+function testWithdrawal(
+  source: KeySource,
+  first: JWTVerifyGetKey,
+  verify: (keys: JWTVerifyGetKey) => Promise<unknown>,
+): () => boolean {
+  let keys = first;
+  let isWithdrawn = false;
+  let nextCheckAt = 0;
+
+  async function check(): Promise<void> {
+    nextCheckAt = Number.POSITIVE_INFINITY;
+    try {
+      const newest = await source.get();
+      if (newest !== keys) await verify(newest);
+      keys = newest;
+    } catch (error) {
+      isWithdrawn = isWrongKey(error);
+    }
+    nextCheckAt = performance.now() + RECHECK_MILLISECONDS;
+  }
+
+  return () => {
+    if (!isWithdrawn && keys !== source.peek() && performance.now() >= nextCheckAt) void check();
+    return isWithdrawn;
+  };
 }
 
 function sharedSecret(secret: string): KeySource {
