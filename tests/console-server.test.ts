@@ -160,6 +160,15 @@ test('traffic is counted by signature and client, with what is deprecated', asyn
   ]);
 });
 
+test('an error in a deferred part counts as a failure', async () => {
+  const { post, view, subgraphs } = await startWithConsole();
+  subgraphs.b.intercept = (_, response) =>
+    response.end('{"errors":[{"message":"No","extensions":{"code":"LATE"}}]}');
+  const accept = 'multipart/mixed;deferSpec=20220824';
+  await (await post({ query: '{ items { id ... @defer { fee } } }' }, { accept })).text();
+  expect((await view('traffic')).rows).toMatchObject([{ requests: 1, failures: 1, lastError: 'LATE' }]);
+});
+
 test('clients cannot grow the table of traffic without bound', async () => {
   const { ask, view } = await startWithConsole();
   for (let round = 0; round < 41; round++)

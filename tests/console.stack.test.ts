@@ -67,7 +67,7 @@ test('the shop: a waterfall across four subgraphs, its examples and its graph', 
   const { token } = (await resultOf(page)).data.signIn;
   await runExample('MyOrders', { Authorization: `Bearer ${token}` });
   await eventually(() => resultOf(page)).toHaveProperty('data.me.name', 'Maya Okafor');
-  await runExample('AddReview', { Authorization: `Bearer ${token}` });
+  await runExample('AddReview');
   await eventually(() => resultOf(page)).toHaveProperty('data.addReview.id');
   const { id } = (await resultOf(page)).data.addReview;
   expect(await page.evaluate(() => JSON.stringify(localStorage))).not.toContain(token);

@@ -1,7 +1,9 @@
 import { hash } from 'node:crypto';
 import type { GraphQLSchema } from 'graphql';
 import { LRUCache } from 'lru-cache';
+import { followParts } from '../pipeline/follow-parts.ts';
 import type { Observe } from '../pipeline/observer.ts';
+import type { Outcome } from '../pipeline/outcome.ts';
 import type { CachedOperation } from '../supergraph/operation-cache.ts';
 import { readClient } from '../usage/read-client.ts';
 import { signOperation } from '../usage/sign-operation.ts';
@@ -98,12 +100,15 @@ export function countTraffic(): { observe: Observe; read(): Traffic } {
         (tally.buckets[Math.max(0, Math.min(bucket, BUCKETS - 1))] as number)++;
         tally.requests++;
         tally.milliseconds += milliseconds;
-        const [error] = outcome.errors;
-        if (error) {
-          tally.failures++;
+        let hasFailed = false;
+        const noteErrors = ([error]: Outcome['errors']): void => {
+          if (!error) return;
+          if (!hasFailed) tally.failures++;
+          hasFailed = true;
           tally.lastError = String(error.extensions?.code ?? 'UNKNOWN').slice(0, MAX_NAME_LENGTH);
-        }
-        return outcome;
+        };
+        noteErrors(outcome.errors);
+        return outcome.parts ? { ...outcome, parts: followParts(outcome.parts, noteErrors) } : outcome;
       },
     };
   };

@@ -1,4 +1,5 @@
 import type { GraphQLFormattedError } from 'graphql';
+import { followParts } from '../../pipeline/follow-parts.ts';
 import type { GraphQLRequest } from '../../pipeline/graphql-request.ts';
 import type { Observer } from '../../pipeline/observer.ts';
 import { type Outcome, printOutcome } from '../../pipeline/outcome.ts';
@@ -64,7 +65,7 @@ export class RequestCounter implements Observer, SubscriptionListener {
     );
     if (errors.length > 0) period.countErrors('weft_errors_total', cells.labels, errors);
     if (admission) return { ...outcome, admission: { ...admission, listener: this } };
-    return parts ? { ...outcome, parts: this.#follow(parts) } : outcome;
+    return parts ? { ...outcome, parts: followParts(parts, (later) => this.onLaterErrors(later)) } : outcome;
   }
 
   onRefusal(errors: Errors): void {
@@ -79,16 +80,6 @@ export class RequestCounter implements Observer, SubscriptionListener {
   onLaterErrors(errors: Errors): void {
     const { period } = this.#counting;
     period.countErrors('weft_errors_total', period.pair(this.#operation, this.#client).labels, errors);
-  }
-
-  async *#follow(parts: AsyncIterable<string>): AsyncGenerator<string> {
-    for await (const part of parts) {
-      if (part.includes('"errors":')) {
-        const payload: { errors?: Errors; incremental?: { errors?: Errors }[] } = JSON.parse(part);
-        this.onLaterErrors([payload, ...(payload.incremental ?? [])].flatMap(({ errors }) => errors ?? []));
-      }
-      yield part;
-    }
   }
 }
 

@@ -2,17 +2,18 @@ import { DropdownMenu, useEditorContext, useExecutionContext } from '@graphiql/r
 import { type ReactNode, useEffect, useRef } from 'react';
 import type { GraphView } from '../../api.ts';
 
-/** A menu that opens each example in a tab of its own. */
+/** A menu that opens each example in a tab of its own, with the headers in use, such as a token. */
 export function Examples({ examples }: Pick<GraphView, 'examples'>): ReactNode {
-  const { tabs, addTab, changeTab, queryEditor } = useEditorContext({ nonNull: true });
+  const { tabs, addTab, changeTab, queryEditor, headerEditor } = useEditorContext({ nonNull: true });
   const { stop } = useExecutionContext({ nonNull: true });
   // GraphiQL can only add an empty tab, so the text waits until that is there.
-  const waiting = useRef<{ document: string; tabCount: number }>(null);
+  const waiting = useRef<{ document: string; headers: string; tabCount: number }>(null);
   useEffect(() => {
     if (waiting.current?.tabCount !== tabs.length) return;
     queryEditor?.setValue(waiting.current.document);
+    headerEditor?.setValue(waiting.current.headers);
     waiting.current = null;
-  }, [tabs.length, queryEditor]);
+  }, [tabs.length, queryEditor, headerEditor]);
 
   function open(document: string): void {
     stop();
@@ -20,7 +21,7 @@ export function Examples({ examples }: Pick<GraphView, 'examples'>): ReactNode {
     if (index >= 0) {
       changeTab(index);
     } else {
-      waiting.current = { document, tabCount: tabs.length + 1 };
+      waiting.current = { document, headers: headerEditor?.getValue() ?? '', tabCount: tabs.length + 1 };
       addTab();
     }
   }
