@@ -49,8 +49,14 @@ export interface Gateway {
 }
 
 /** Rejects with a `WeftError` if the supergraph or the config is wrong. */
-export function createGateway(options: GatewayOptions): Promise<Gateway> {
-  return openGateway(options);
+export async function createGateway(options: GatewayOptions): Promise<Gateway> {
+  const { supergraph, config, logger, plugins = [], ...others } = options;
+  // A misspelt `config` would otherwise start a gateway without its guards.
+  const [unknown] = Object.keys(others);
+  if (unknown) throw new WeftError(`createGateway has no option "${unknown}". Settings go under "config".`);
+  if (logger && typeof logger.child !== 'function') throw new WeftError('"logger" must be a pino logger.');
+  if (!Array.isArray(plugins)) throw new WeftError('"plugins" must be a list.');
+  return openGateway({ supergraph, config, logger, plugins });
 }
 
 /** In `development`, the public port has the admin port's routes too, and the console needs no token. */

@@ -76,3 +76,11 @@ test('a bad body gets an error that names the cause', async () => {
   }
   expect(await (await post(`\uFEFF${JSON.stringify({ query: QUERY })}\r\n`)).json()).toEqual(ANSWER);
 });
+
+test.each([
+  [{ confg: {} }, 'no option "confg"'],
+  [{ logger: console }, 'must be a pino logger'],
+  [{ plugins: {} }, 'must be a list'],
+])('a wrong option is refused by name: %#', async (options, message) => {
+  await expect(createGateway({ supergraph: '', ...options })).rejects.toThrow(message);
+});
