@@ -11,6 +11,10 @@ headers:
     # Each of the shop's services also verifies the caller's token itself.
     - forward: authorization
 
+cost:
+  # Reviews lead to products and back, so a short query could otherwise ask for millions of rows.
+  max: 50000
+
 cache:
   enabled: true
 

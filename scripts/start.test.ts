@@ -58,3 +58,14 @@ test('a taken port gets one line that names it', async () => {
     `Port ${port} is in use. Set PORT to the first of five free ports, or to 0 for any.\n`,
   );
 });
+
+test('the gateway stops when the shop is killed', { timeout: 120_000 }, async () => {
+  const job = startJob(['node', 'dist/scripts/start.js'], {
+    cwd: checkout,
+    env: { ...shellEnvironment, DATABASE_URL: '', PORT: '0', DATA_DIR: scratchFolder() },
+  });
+  await vi.waitFor(() => expect(job.output()).toContain('Ctrl-C'), { timeout: 100_000, interval: 200 });
+  job.child.kill('SIGKILL');
+  await job.closed;
+  await expect(fetch(/curl (\S+)/.exec(job.output())[1])).rejects.toThrow();
+});

@@ -10,6 +10,7 @@ import { freePort } from './free-port.ts';
 import { waitUntilServing } from './wait-until-serving.ts';
 
 const CLI = fileURLToPath(new URL('../gateway/cli/main.js', import.meta.url));
+const STOP_WITH_PARENT = new URL('stop-with-parent.js', import.meta.url).href;
 const EXAMPLE =
   '{ products(first: 2) { nodes { name price { amount currency } unitsSold ' +
   'reviews(first: 2) { nodes { rating author { name } } } } } }';
@@ -60,13 +61,16 @@ async function choosePorts(setting: string): Promise<Ports & { gateway: number }
 
 async function runGateway(port: number, shop: Shop): Promise<void> {
   const urls = Object.entries(shop.urls).map(([name, url]) => [`${name.toUpperCase()}_URL`, url]);
-  const gateway = spawn(process.execPath, [CLI, 'dev', '--port', String(port)], {
-    env: { ...process.env, ...Object.fromEntries(urls), JWKS_URL: new URL(jwksPath, shop.urls.users).href },
-    stdio: ['ignore', 'inherit', 'inherit'],
-  });
+  const gateway = spawn(
+    process.execPath,
+    ['--import', STOP_WITH_PARENT, CLI, 'dev', '--port', String(port)],
+    {
+      env: { ...process.env, ...Object.fromEntries(urls), JWKS_URL: new URL(jwksPath, shop.urls.users).href },
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+    },
+  );
   const exited = once(gateway, 'exit');
   stop.signal.addEventListener('abort', () => gateway.kill());
-  process.once('exit', () => gateway.kill());
 
   const url = `http://127.0.0.1:${port}/graphql`;
   waitUntilServing(url, gateway).then(

@@ -83,3 +83,8 @@ test('the number of SQL statements does not grow with the lists', async () => {
   }
   expect([await countStatements(1), await countStatements(24)]).toEqual([15, 15]);
 });
+
+test('a short query cannot go round products and their reviews without end', async () => {
+  const query = `{ product(id: "burr-grinder") { ${'reviews { nodes { product { '.repeat(4)} id ${'} } } '.repeat(4)} } }`;
+  expect((await guest.send(query)).errors).toMatchObject([{ extensions: { code: 'COST_TOO_HIGH' } }]);
+});

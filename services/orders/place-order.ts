@@ -48,8 +48,9 @@ function openCheckout(
   userId: string,
   { idempotencyKey, items, shippingAddress }: OrderRequest,
 ): Promise<{ id: string; recorded: boolean }> {
+  const sorted = items.toSorted((a, b) => (a.productId < b.productId ? -1 : 1));
   const fingerprint = `v1:${createHash('sha256')
-    .update(JSON.stringify([items, shippingAddress]))
+    .update(JSON.stringify([sorted, shippingAddress]))
     .digest('base64url')}`;
   const expiresAt = sql<Date>`now() + ${checkoutTimeoutMs}::int * interval '1 millisecond'`;
   return db

@@ -60,7 +60,9 @@ function selectMatching(db: Db, args: QueryProductsArgs): SelectQueryBuilder<Tab
 }
 
 function hasWordsStartingWith(search: string): RawBuilder<SqlBool> {
-  // Quoted, a word cannot be read as one of tsquery's operators.
-  const prefixes = search.split(/\s+/).map((word) => `'${word.replaceAll(/['\\]/g, '$&$&')}':*`);
-  return sql`to_tsvector('simple', name || ' ' || description) @@ to_tsquery('simple', ${prefixes.join(' & ')})`;
+  // PostgreSQL would read "Black/White" as one word, a path, so punctuation becomes space on both sides.
+  const words = search.split(/[\s!-/:-@[-`{-~]+/).filter((word) => word !== '');
+  const prefixes = words.map((word) => `'${word}':*`);
+  return sql`to_tsvector('simple', regexp_replace(name || ' ' || description, '[[:punct:]]', ' ', 'g'))
+    @@ to_tsquery('simple', ${prefixes.join(' & ')})`;
 }

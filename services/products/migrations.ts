@@ -28,4 +28,9 @@ export const migrations: Migrations = {
       created_at timestamptz not null default now()
     )`,
   ],
+  '002-search-past-punctuation': [
+    'drop index products.products_to_tsvector_idx',
+    `create index on products.products
+      using gin (to_tsvector('simple', regexp_replace(name || ' ' || description, '[[:punct:]]', ' ', 'g')))`,
+  ],
 };

@@ -73,6 +73,13 @@ describe('editing', () => {
     expect(codes).toEqual(['UNAUTHENTICATED', 'FORBIDDEN', undefined]);
   });
 
+  test('search finds words that punctuation joins', async () => {
+    const id = await createProduct(admin, 1);
+    await admin.get(update, { id, input: { name: 'Zebra/Okapi <Quagga> Z-900' } });
+    for (const search of ['okapi', 'quagga', 'zebra 900', 'z-900'])
+      expect(await idsOf({ search })).toEqual([id]);
+  });
+
   test('an archived product keeps its other fields and leaves the list', async () => {
     const id = await createProduct(admin, 1);
     expect(await admin.get(update, { id, input: { archived: true } })).toEqual({
