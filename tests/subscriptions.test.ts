@@ -189,6 +189,22 @@ test('a subscription that makes the subgraph close a shared socket ends, and the
   expect(others.flatMap(codesOf)).toEqual([]);
 });
 
+test('a subscription that has worked outlasts a subgraph whose hooks fail for a while', async () => {
+  const { url, feed } = await startEventGraph('websocket');
+  vi.spyOn(console, 'error').mockImplementation(() => {});
+  onTestFinished(() => vi.restoreAllMocks());
+  const seen = subscribers.websocket(url, posts('a'));
+  await until(() => expect(feed.listeners('a')).toBe(1));
+  feed.post('a', '1');
+  await until(() => expect(labelsOf(seen)).toEqual(['label-1']));
+  feed.faults.left = 3;
+  feed.stop();
+  await feed.restart();
+  await until(() => expect(feed.opened).toHaveLength(2));
+  feed.post('a', '2');
+  await until(() => expect([labelsOf(seen), seen.errors]).toEqual([['label-1', 'label-2'], []]));
+});
+
 test('buffers are bounded, for slow joins and for slow readers', async () => {
   const { url, feed, labels } = await startEventGraph('websocket', { maxBuffer: '64KB' });
   const joining = subscribers.websocket(url, posts('a', 'text label'));

@@ -19,10 +19,15 @@ export function linkBySocket(): Link {
     }
   }
 
+  function reunite(listeners: LinkListener[]): void {
+    for (const listener of listeners) lanes.delete(listener);
+  }
+
   return (url, request, listener) => {
     const key = JSON.stringify([request.route.id, url, request.headers, lanes.get(listener)]);
     const socket =
-      sockets.get(key) ?? new SubgraphSocket(url, request, { onGone: () => sockets.delete(key), separate });
+      sockets.get(key) ??
+      new SubgraphSocket(url, request, { onGone: () => sockets.delete(key), separate, reunite });
     sockets.set(key, socket);
     return socket.subscribe(request.body, listener);
   };

@@ -19,6 +19,8 @@ export interface UpstreamListener {
 
 export interface LinkListener extends UpstreamListener {
   opened(): void;
+  /** On this attempt or an earlier one, it had an event or stayed open for a while. */
+  hasWorked(): boolean;
   /** The connection failed in a way that another attempt may not. */
   lost(cause: string): void;
 }

@@ -33,6 +33,8 @@ interface SocketOwner {
   onGone(): void;
   /** One of these, oldest first, has made the subgraph close the socket. */
   separate(suspects: LinkListener[]): void;
+  /** The socket is lost by no fault of theirs. */
+  reunite(listeners: LinkListener[]): void;
 }
 
 /** One graphql-transport-ws connection. The client of graphql-ws would round long numbers, both ways. */
@@ -43,7 +45,6 @@ export class SubgraphSocket {
   readonly #deadline: NodeJS.Timeout;
   readonly #owner: SocketOwner;
   #isGone = false;
-  #hasDelivered = false;
   #isAcknowledged = false;
   #lastId = 0;
 
@@ -95,10 +96,8 @@ export class SubgraphSocket {
     let event = '';
     try {
       message = parseMessage(text);
-      if (message.type === MessageType.Next) {
+      if (message.type === MessageType.Next)
         event = stringifyExact((withExactNumbers(text, message) as JsonObject).payload);
-        this.#hasDelivered = true;
-      }
     } catch {
       this.#refuse([
         subgraphFault(subgraph, 'SUBGRAPH_INVALID_RESPONSE', 'does not speak graphql-transport-ws'),
@@ -119,13 +118,16 @@ export class SubgraphSocket {
 
   #onClose(code: number): void {
     const isCausedByOne = this.#isAcknowledged && CAUSED_BY_ONE.has(code);
-    if (REFUSALS.has(code) || (isCausedByOne && this.#lastId === 1 && !this.#hasDelivered)) {
+    const listeners = [...this.#subscriptions.values()].map(({ listener }) => listener);
+    // For one that has worked before, it is more likely a passing fault of the subgraph's.
+    const isAtFault = isCausedByOne && this.#lastId === 1 && !listeners[0]?.hasWorked();
+    if (REFUSALS.has(code) || isAtFault) {
       const problem = `refused the ${isCausedByOne ? 'subscription' : 'connection'} with code ${code}`;
       this.#refuse([subgraphFault(this.#route.subgraph, 'SUBGRAPH_REFUSED', problem)]);
       return;
     }
-    if (isCausedByOne)
-      this.#owner.separate([...this.#subscriptions.values()].map(({ listener }) => listener));
+    if (isCausedByOne) this.#owner.separate(listeners);
+    else this.#owner.reunite(listeners);
     this.#lose(`Closed with code ${code}`);
   }
 

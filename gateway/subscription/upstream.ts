@@ -3,6 +3,8 @@ import type { Link, LinkListener, UpstreamListener, UpstreamRequest } from './li
 import type { SubscriptionRoute } from './subscription-route.ts';
 
 const FIRST_DELAY_MILLISECONDS = 100;
+// A subgraph never says that it has accepted a subscription, so silence for this long counts as that.
+const ACCEPTED_MILLISECONDS = 5000;
 
 interface UpstreamOwner {
   onLost(subgraph: string, cause: string): void;
@@ -19,6 +21,7 @@ export class Upstream implements LinkListener {
   #stop: (() => void) | undefined;
   #isClosed = false;
   #hasOpened = false;
+  #hasWorked = false;
   #openedAt: number | undefined;
   #failures = 0;
   #failingSince = 0;
@@ -47,7 +50,12 @@ export class Upstream implements LinkListener {
     this.#openedAt = performance.now();
   }
 
+  hasWorked(): boolean {
+    return this.#hasWorked || performance.now() - (this.#openedAt ?? Infinity) >= ACCEPTED_MILLISECONDS;
+  }
+
   event(text: string): void {
+    this.#hasWorked = true;
     this.#failures = 0;
     for (const listener of this.#listeners) listener.event(text);
   }
@@ -67,6 +75,7 @@ export class Upstream implements LinkListener {
     this.#owner.onLost(subgraph, cause);
     // A subgraph that accepts and then drops at once has not recovered.
     if (now - (this.#openedAt ?? now) > maxDelay) this.#failures = 0;
+    this.#hasWorked = this.hasWorked();
     this.#openedAt = undefined;
     if (this.#failures++ === 0) this.#failingSince = now;
     if (this.#hasOpened ? now - this.#failingSince >= timeout : this.#failures >= endpoints.length) {

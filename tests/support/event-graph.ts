@@ -33,8 +33,9 @@ async function startFeed() {
     Object.assign(field, Subscription[name]);
   const server = createServer(createHandler({ schema, context: ({ raw }) => ({ headers: raw.headers }) }));
   const sockets = new WebSocketServer({ server, maxPayload: 10_000 });
+  const faults = { left: 0 };
   const context = ({ extra }, _id, { operationName }) => {
-    if (operationName === 'Fatal') throw new Error('This closes the socket');
+    if (operationName === 'Fatal' || faults.left-- > 0) throw new Error('This closes the socket');
     return { headers: extra.request.headers };
   };
   useServer({ schema, context }, sockets);
@@ -50,6 +51,8 @@ async function startFeed() {
     sdl: federated(FEED),
     url: `http://127.0.0.1:${port}/graphql`,
     opened,
+    /** How many of the next subscriptions close their socket. */
+    faults,
     stop,
     restart: () => once(server.listen(port, '127.0.0.1'), 'listening'),
     listeners: (topic) => topics.listenerCount(topic),
