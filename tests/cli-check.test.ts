@@ -1,8 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { basename, join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { composeSubgraphs } from '../gateway/composition/compose-subgraphs.ts';
+import { scratchFolder } from './support/child-process.ts';
 import { project } from './support/weft-process.ts';
 
 const A =
@@ -61,6 +64,8 @@ test.each([
   ],
   ['c.svelte', `<script>graphql('${TEXT}'); graphql('./a.graphql')</script>\n{#if q}a{/if}`],
   ['const.ts', `export const q = /* GraphQL */ \`${TEXT}\` as const;`],
+  ['cast.ts', `graphql(\`${TEXT}\` as const)`],
+  ['string.js', `const q = '#graphql\\n${TEXT}';`],
   ['later.js', `const q = \`\n  #graphql\n${TEXT}\`;`],
   ['.hidden.ts', `export @tracked class S { accessor q = gql\`${TEXT}\` }`],
 ])('finds the operation in %s', async (file, source) => {
@@ -75,6 +80,7 @@ test.each([
     ['--operations', '*.{gql,astro}'],
     'Cannot read operations from p.astro',
   ],
+  [{ 'q.js': "gql('{ user { ' + more + ' } }')" }, ['--operations', 'q.js'], 'INVALID_GRAPHQL'],
   [{ 'old.graphql': A }, [], 'old.graphql is not a supergraph schema'],
   [{}, ['--operations', 'src/**'], 'No GraphQL, JavaScript'],
   [{ u: '\n' }, ['--usage', 'u'], 'u holds no usage'],
@@ -100,6 +106,24 @@ test.each([
     format,
   );
   expect(stdout).toContain(text);
+});
+
+test('leaves out dependencies, build output and what is excluded, also outside the working directory', async () => {
+  const web = scratchFolder();
+  for (const folder of ['.client', 'node_modules', '.next', 'generated']) {
+    mkdirSync(join(web, folder));
+    writeFileSync(join(web, folder, 'q.gql'), folder === '.client' ? '{ user { id } }' : '{');
+  }
+  for (const base of [web, `../${basename(web)}`]) {
+    const { stdout } = await check(
+      {},
+      '--operations',
+      `${base}/**/*.gql`,
+      '--operations',
+      '!**/generated/**',
+    );
+    expect(stdout).toMatch(/Check passed.* 1 known operation/);
+  }
 });
 
 test('a reviewed file accepts a change', async () => {

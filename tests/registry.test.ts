@@ -101,7 +101,7 @@ test('a contract follows each publish, and guards its own clients', async () => 
 test('a check foretells what a contract refuses, and a contract outlives its tag', async () => {
   const { url, call, publish } = registry.environment('foretold');
   const hidden = (field) => `${field}: Int @tag(name: "inner")`;
-  const { run } = project({ a: query(`one: Int ${hidden('two')} ${hidden('three')}`) });
+  const { run, write } = project({ a: query(`one: Int ${hidden('two')} ${hidden('three')}`) });
   vi.stubEnv('WEFT_REGISTRY_TOKEN', ADMIN_TOKEN);
   onTestFinished(() => vi.unstubAllEnvs());
   const check = () => run('check', '--against', url, '--subgraph', 'a', '--schema', 'a');
@@ -114,6 +114,8 @@ test('a check foretells what a contract refuses, and a contract outlives its tag
     code: 1,
     stdout: expect.stringContaining('BREAKING: In the contract outer: Query.two was removed.'),
   });
+  write('a', query('one: Int two: Int three: Int @tag(name: "iner")'));
+  expect((await check()).stdout).toContain('dangerous: In the contract outer: Query.three was added.');
   expect((await call('POST', '/rollback', { to: 1 })).json).toMatchObject({ subgraphs: { a: 1 } });
 });
 

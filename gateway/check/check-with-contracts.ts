@@ -22,7 +22,7 @@ export function checkWithContracts(input: CheckInput, contracts: PublishedContra
       message: `In the contract ${contract.name}: ${finding.message}`,
     });
     try {
-      const found = breakingChanges(input, contract).filter(({ id }) => !known.has(id));
+      const found = changesTo(input, contract).filter(({ id }) => !known.has(id));
       changes.push(...found.map(inContract));
     } catch (error) {
       errors.push(...problemsOf(error).map(inContract));
@@ -40,7 +40,7 @@ export function checkWithContracts(input: CheckInput, contracts: PublishedContra
   };
 }
 
-function breakingChanges(input: CheckInput, { tags, supergraph: baseline }: PublishedContract): Change[] {
+function changesTo(input: CheckInput, { tags, supergraph: baseline }: PublishedContract): Change[] {
   const supergraph = applyContract(input.proposed.supergraph, tags, { isEstablished: true });
   if (supergraph === baseline) return [];
   const { changes } = checkGraph({
@@ -49,5 +49,8 @@ function breakingChanges(input: CheckInput, { tags, supergraph: baseline }: Publ
     proposed: { ...input.proposed, supergraph },
     lint: 'off',
   });
-  return changes.filter(({ severity }) => severity === 'breaking');
+  // What only a contract gains was hidden from its clients, and a misspelt tag is enough to show it.
+  return changes.map((change) =>
+    change.severity === 'safe' ? { ...change, severity: 'dangerous' } : change,
+  );
 }

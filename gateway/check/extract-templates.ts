@@ -17,6 +17,8 @@ interface ScriptNode {
   tag?: ScriptNode;
   callee?: ScriptNode;
   property?: ScriptNode;
+  expression?: ScriptNode;
+  left?: ScriptNode;
   quasi?: ScriptNode;
   quasis?: ScriptNode[];
   arguments?: ScriptNode[];
@@ -24,7 +26,7 @@ interface ScriptNode {
 }
 
 const TAGS = new Set(['gql', 'graphql']);
-const DEFINITION = /^\s*(\{|(query|mutation|subscription|fragment)\b.*\{)/s;
+const DEFINITION = /^(?:\s|#[^\n]*\n)*(\{|(query|mutation|subscription|fragment)\b.*\{)/s;
 
 /** The GraphQL in a file's scripts. Interpolations become spaces, so that offsets still hold. */
 export function extractTemplates(file: string, source: string): Snippet[] {
@@ -73,8 +75,11 @@ function isText({ type, value = '' }: ScriptNode): boolean {
 function templateOf(node: ScriptNode, source: string): ScriptNode | undefined {
   if (node.type === 'TemplateLiteral')
     return /^`\s*#graphql/.test(source.slice(node.start, node.end)) ? node : undefined;
+  if (node.type === 'StringLiteral') return /^\s*#graphql\s/.test(node.value ?? '') ? node : undefined;
   const callee = node.tag ?? node.callee;
-  const template = node.quasi ?? node.arguments?.[0];
+  let template = node.quasi ?? node.arguments?.[0];
+  // Past `as const`, and to the start of a concatenation.
+  while (template?.expression?.type || template?.left) template = template.left ?? template.expression;
   const isTagged = TAGS.has((callee?.property ?? callee)?.name ?? '');
   return isTagged && template && isText(template) ? template : undefined;
 }

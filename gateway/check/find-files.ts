@@ -1,19 +1,29 @@
 import { stat } from 'node:fs/promises';
-import { extname } from 'node:path';
+import { extname, join, resolve } from 'node:path';
 import { glob } from 'tinyglobby';
 import { WeftError } from '../config/weft-error.ts';
 import { OPERATION_FILE } from './read-documents.ts';
+
+// Other hidden folders may hold source, as `.client` does.
+const SKIPPED = [
+  'node_modules',
+  '.git',
+  '.angular',
+  '.cache',
+  '.next',
+  '.nuxt',
+  '.output',
+  '.svelte-kit',
+  '.turbo',
+  '.vercel',
+  '.yarn',
+];
 
 /** The files of a client that may hold operations. Rejects if there are none, or if the glob names a kind that cannot be read. */
 export async function findFiles(pattern: string, excluded: string[]): Promise<string[]> {
   // A path such as app/[id]/page.tsx is itself before it is a glob.
   const isFile = (await stat(pattern).catch(() => undefined))?.isFile();
-  const ignore = [
-    ...excluded,
-    '**/.git/**',
-    ...(pattern.includes('node_modules') ? [] : ['**/node_modules/**']),
-  ];
-  const matches = isFile ? [pattern] : await glob(pattern, { ignore, dot: true });
+  const matches = isFile ? [pattern] : await match(pattern, excluded);
   const endings = pattern.slice(pattern.lastIndexOf('/') + 1).split(/\W+/);
   const unreadable = matches.find(
     (file) => !OPERATION_FILE.test(file) && extname(file) !== '' && endings.includes(extname(file).slice(1)),
@@ -31,4 +41,18 @@ export async function findFiles(pattern: string, excluded: string[]): Promise<st
       `No GraphQL, JavaScript, TypeScript or manifest file matches ${JSON.stringify(pattern)}.`,
     );
   return files.sort();
+}
+
+async function match(pattern: string, excluded: string[]): Promise<string[]> {
+  const skipped = SKIPPED.filter((name) => !pattern.split('/').includes(name)).map((name) => `**/${name}/**`);
+  const ignore = [...excluded, ...skipped];
+  // `**` reaches only below the folder that the search starts in, so a glob that leaves this one starts elsewhere.
+  const [outside] = /^(?:\.\.)?\/(?:[^/*?[\]{}()!\\]+\/)*/.exec(pattern) ?? [];
+  if (outside === undefined) return glob(pattern, { ignore, dot: true });
+  const found = await glob(pattern.slice(outside.length) || '**', {
+    cwd: resolve(outside),
+    ignore: ignore.map((one) => (one.startsWith('**/') ? one : resolve(one))),
+    dot: true,
+  });
+  return found.map((file) => join(outside, file));
 }

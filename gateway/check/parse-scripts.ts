@@ -3,14 +3,14 @@ import { locateOffset, ProblemError } from '../config/problem.ts';
 
 const COMPONENT = /\.(vue|svelte)$/i;
 // A comment is matched too, so that a script inside one is passed over.
-const SCRIPT_BLOCK = /<!--.*?-->|(<script\b(?:"[^"]*"|'[^']*'|[^>"'])*(?<!\/)>)(.*?)<\/script\s*>/gis;
+const SCRIPT_BLOCK = /<!--.*?-->|(<script(?=[\s>])(?:"[^"]*"|'[^']*'|[^>"'])*(?<!\/)>)(.*?)<\/script\s*>/gis;
 
 /** Babel's tree for a JavaScript or TypeScript file, or for each script of a component. Offsets are the file's. */
 export function parseScripts(file: string, source: string): unknown[] {
   if (!COMPONENT.test(file)) return [parseScript(file, source, source, file)];
   return [...source.matchAll(SCRIPT_BLOCK)].flatMap(({ 1: tag, 2: code, index }) => {
     if (tag === undefined || /\stype=["']?[\w/+]*json/.test(tag)) return [];
-    const language = /\slang=["']?(tsx?)/.exec(tag)?.[1] ?? 'js';
+    const language = /\slang=["']?(tsx?|typescript)/.exec(tag)?.[1]?.replace('typescript', 'ts') ?? 'js';
     return [parseScript(file, source, ' '.repeat(index + tag.length) + code, `.${language}`)];
   });
 }

@@ -16,7 +16,8 @@ type Fragments = Map<string, { node: FragmentDefinitionNode; home: FoundDocument
 /** The operations in the files that the globs match, each with its fragments from any of those files. */
 export async function readOperations(patterns: string[]): Promise<KnownOperation[]> {
   const byFile = new Map<string, FoundDocument[]>();
-  const excluded = patterns.filter((pattern) => pattern.startsWith('!'));
+  // `!(a)` is a glob for all but a.
+  const excluded = patterns.filter((pattern) => /^!(?!\()/.test(pattern));
   if (excluded.length === patterns.length)
     throw new WeftError('Give --operations a glob that does not start with "!".');
   for (const pattern of patterns.filter((other) => !excluded.includes(other))) {
