@@ -31,7 +31,6 @@ export function followSupergraph(
     text: string,
     load: (supergraph: SupergraphText) => Promise<Loaded>,
   ): Promise<Loaded> {
-    lastTried = text;
     const loaded = await load(inspectSupergraph(source.name, text));
     lastLoaded = text;
     if (backup) {
@@ -45,6 +44,7 @@ export function followSupergraph(
   }
 
   async function reload(text: string, apply: (supergraph: SupergraphText) => Promise<void>): Promise<true> {
+    lastTried = text;
     await use(text, apply);
     logger.info(`Loaded a new supergraph from ${source.name}`);
     return true;
@@ -53,12 +53,14 @@ export function followSupergraph(
   return {
     async start(load) {
       try {
-        return await use((await source.read()) as string, load);
+        lastTried = (await source.read()) as string;
+        return await use(lastTried, load);
       } catch (error) {
         const mayFallBack = backup && error instanceof WeftError && !(error instanceof SourceRefused);
         const lastGood = mayFallBack && (await readLastGood(backup));
         if (!lastGood || lastGood === lastTried) throw error;
         logger.warn(`Starting on the last good supergraph. ${error.message}`);
+        lastTried ??= lastGood;
         return use(lastGood, load);
       }
     },
@@ -70,7 +72,14 @@ export function followSupergraph(
       const report = (message: string): void => logger.error(`Keeping the last good supergraph. ${message}`);
       return repeat(check, report, backup ? settings.pollInterval : FILE_MILLISECONDS, signal);
     },
-    // Why it is refused has been logged.
-    retry: async (apply) => lastTried !== lastLoaded && reload(lastTried as string, apply).catch(() => false),
+    async retry(apply) {
+      if (lastTried === lastLoaded) return false;
+      return reload(lastTried as string, apply).catch(({ message }: Error) => {
+        logger.error(
+          `The newest supergraph does not load with the new settings either. ${message.trimEnd()}`,
+        );
+        return false;
+      });
+    },
   };
 }
