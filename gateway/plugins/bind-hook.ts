@@ -29,7 +29,9 @@ export function bindHook<Name extends HookName>(
     for (const { name, plugin } of having) {
       try {
         const returned = (plugin[hook] as (context: PluginContext) => unknown).call(plugin, context);
-        const result = await (returned instanceof Promise ? withDeadline(returned) : returned);
+        const result = await (returned instanceof Promise
+          ? withDeadline(returned, { isDisposable: true })
+          : returned);
         if (hook === 'decidePolicy' && typeof result === 'boolean') return result;
       } catch (err) {
         if (err instanceof RequestError) {

@@ -1,9 +1,16 @@
 const MILLISECONDS = 30_000;
 
-/** Code that never settles would hold a request's place, a reload or a shutdown for ever. */
-export function withDeadline<Result>(result: Promise<Result>): Promise<Result> {
+/**
+ * Code that never settles would hold a request's place, a reload or a shutdown for ever. With `isDisposable`, the
+ * process may end without waiting for it.
+ */
+export function withDeadline<Result>(
+  result: Promise<Result>,
+  { isDisposable = false } = {},
+): Promise<Result> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(new Error(`It took more than ${MILLISECONDS} ms.`)), MILLISECONDS);
+    if (isDisposable) timer.unref();
     void result.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
