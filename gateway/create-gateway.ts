@@ -96,7 +96,9 @@ export async function openGateway(options: GatewayOptions, development?: Develop
       logger.warn({ err }, 'Operations could not be planned ahead'),
     );
     // A store that was out of use has missed invalidations, and misses more until the old graph's mutations end.
-    const wasInUse = settings.cache.enabled && settings.redis?.url === graph.settings.redis?.url;
+    const wasInUse =
+      settings.cache.enabled &&
+      (['url', 'prefix'] as const).every((key) => settings.redis?.[key] === graph.settings.redis?.[key]);
     const clearCache = wasInUse ? undefined : graph.features.cache?.clear;
     await clearCache?.();
     settings = graph.settings;

@@ -420,7 +420,7 @@ test('one entity under two contexts has an entry for each', async () => {
 test.each([
   ['no-store', 'no-store'],
   ['private, max-age=5', 'max-age=5, private'],
-  ['public, max-age=999', 'max-age=60, public'],
+  ['public, max-age=999, no-transform', 'max-age=60, public, no-transform'],
 ])('a header rule that sets "%s" can only make the answer stricter', async (value, expected) => {
   holdClock();
   const response = [{ set: { name: 'cache-control', value } }, { set: { name: 'vary', value: 'x-region' } }];
@@ -429,6 +429,14 @@ test.each([
     const { headers } = await post({ query: '{ live }' });
     expect([headers.get('cache-control'), headers.get('vary')]).toEqual([expected, 'accept, x-region']);
   }
+});
+
+test("a hit does not pass off a rule's default as the subgraph's header", async () => {
+  const response = [{ set: { name: 'content-language', value: 'en' } }, { forward: 'content-language' }];
+  const { post, headers } = await startCached({ headers: { response } });
+  headers.a = () => ({ 'cache-control': 'max-age=60, public', 'content-language': 'de' });
+  const language = async () => (await post({ query: '{ live }' })).headers.get('content-language');
+  expect([await language(), await language()]).toEqual(['de', null]);
 });
 
 test("a hook that throws at a mutation's answer does not lose its invalidation", async () => {
@@ -445,7 +453,7 @@ test("a hook that throws at a mutation's answer does not lose its invalidation",
 });
 
 test("a miss does not spend all its time waiting for another's fetch", async () => {
-  const { b, headers, labels } = await startCached({ subgraphs: { b: { timeout: '4s' } } });
+  const { b, headers, labels } = await startCached({ subgraphs: { b: { timeout: '8s' } } });
   const [held, usual] = [gate(), headers.b];
   headers.b = () => held.opened.then(usual);
   const first = labels('1', '2');

@@ -2,7 +2,7 @@ import type { Settings } from '../config/gateway-config.ts';
 import type { HeaderRule } from '../config/sections/headers.ts';
 import { withClaimRules } from '../identity/claim-headers.ts';
 import { compileRequestHeaders } from '../upstream/request-headers.ts';
-import { compileResponseHeaders } from '../upstream/response-headers.ts';
+import { compileResponseHeaders, findConstantRules } from '../upstream/response-headers.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import { subgraphSettings } from '../upstream/subgraph-settings.ts';
 import type { Override } from './read-terms.ts';
@@ -57,7 +57,7 @@ export function describeSubgraph(
     identity: JSON.stringify([name, digest, endpoints.map((endpoint) => endpoint.url)]),
     override: Object.hasOwn(subgraphs, name) ? subgraphs[name] : undefined,
     timeout,
-    copyHeaders: compileResponseHeaders(responseHeaders),
+    copyHeaders: compileResponseHeaders(findConstantRules(responseHeaders)),
     audienceOf({ headers, identity }) {
       const pairs = pickHeaders(headers);
       const who = identity?.subject && [identity.issuer, identity.subject, identity.key, identity.tenant];

@@ -8,7 +8,7 @@ import type { Stored, Visit } from './visit.ts';
 // The most requests that one batch is split into, whatever a client selects.
 const MAX_GROUPS = 8;
 // How much of a subgraph's timeout may go to waiting for others, since a fetch of one's own may have to follow.
-const PATIENCE = 1 / 4;
+const PATIENCE = 1 / 2;
 
 /** Takes what the store has of a batch, waits for what others are fetching, and fetches the rest. */
 export async function loadThroughCache(visit: Visit): Promise<void> {

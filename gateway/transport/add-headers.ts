@@ -1,6 +1,8 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import { readDirectives } from '../cache/read-directives.ts';
 
+const RESTRICTIONS = ['must-revalidate', 'proxy-revalidate', 'no-transform'];
+
 /**
  * Adds what header rules and plugins have set, and then the gateway's own headers. The gateway's win, except that
  * neither side can make an answer more cacheable than the other allows.
@@ -24,5 +26,6 @@ function strictest(controls: string[]): string {
   const lifetime = directives.get('max-age');
   if (!lifetime || directives.has('no-store') || directives.has('no-cache')) return 'no-store';
   const seconds = Math.min(lifetime, directives.get('s-maxage') ?? lifetime) / 1000;
-  return `max-age=${seconds}, ${directives.has('private') ? 'private' : 'public'}`;
+  const scope = directives.has('private') ? 'private' : 'public';
+  return [`max-age=${seconds}`, scope, ...RESTRICTIONS.filter((name) => directives.has(name))].join(', ');
 }

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { RESERVED_RESPONSE_HEADERS } from '../config/header-syntax.ts';
 import type { HeaderRule } from '../config/sections/headers.ts';
@@ -20,4 +21,17 @@ export function compileResponseHeaders(rules: readonly HeaderRule[]): CopyHeader
       into.set(name, kept.concat(added));
     }
   };
+}
+
+/** The `set` rules whose headers come out the same whatever a subgraph answers. */
+export function findConstantRules(rules: readonly HeaderRule[]): HeaderRule[] {
+  const select = compileHeaderRules(rules, RESERVED_RESPONSE_HEADERS);
+  const names = rules.flatMap((rule) =>
+    'set' in rule ? rule.set.name : 'rename' in rule ? rule.rename.from : [],
+  );
+  const unlikeAny = randomUUID();
+  const withAll = new Map(select(Object.fromEntries(names.map((name) => [name.toLowerCase(), unlikeAny]))));
+  return [...select({})].flatMap(([name, value]) =>
+    typeof value === 'string' && withAll.get(name) === value ? { set: { name, value } } : [],
+  );
 }
