@@ -182,3 +182,46 @@ test("a root field's error is not repeated inside a sibling that two subgraphs f
   });
   expect(briefly(await ask('{ row { name size } must }'))).toEqual({ data: null, errors: ['must: No must'] });
 });
+
+const mediaGraph = {
+  a: {
+    sdl: `type Query { media: [Media] }
+      interface Media @key(fields: "id") { id: ID!  title: String }
+      type Game implements Media @key(fields: "id") { id: ID!  title: String  level: Int! }
+      type Film implements Media @key(fields: "id") { id: ID!  title: String }`,
+    resolvers: {
+      Query: { media: () => ['Game', 'Film'].map((id) => ({ __typename: id, id })) },
+      Media: { __resolveReference: ({ id }) => ({ __typename: id, id }) },
+    },
+  },
+  b: {
+    sdl: 'type Query { top: [Media] }  type Media @key(fields: "id") @interfaceObject { id: ID!  stars: Int  rules: String! }',
+    resolvers: {
+      Query: { top: () => [{ id: 'Game' }, { id: 'Film' }] },
+      Media: { stars: () => 5, rules: ({ id }) => (id === 'Game' ? 'Win' : null) },
+    },
+  },
+};
+
+test("an @interfaceObject's field is fetched only for the types that select it", async () => {
+  const { ask, subgraphs } = await startGraph(mediaGraph);
+  expect(await ask('{ media { stars ... on Game { rules } } }')).toEqual({
+    data: { media: [{ stars: 5, rules: 'Win' }, { stars: 5 }] },
+  });
+  expect(subgraphs.b.requests).toHaveLength(1);
+});
+
+test("a fault that takes an object's type along keeps its own path", async () => {
+  const { ask } = await startGraph(mediaGraph);
+  expect(await ask('{ top { ... on Game { rank: level } } }')).toMatchObject({
+    data: { top: [null, {}] },
+    errors: [{ path: ['top', 0, 'rank'] }],
+  });
+});
+
+test('types that select the same fields in another order each keep theirs', async () => {
+  const { post } = await startGraph(mediaGraph);
+  expect(await (await post({ query: '{ media { ... on Game { title } id title } }' })).text()).toBe(
+    '{"data":{"media":[{"title":null,"id":"Game"},{"id":"Film","title":null}]}}',
+  );
+});

@@ -8,7 +8,7 @@ import {
 import { denialMessage } from '../access/denial.ts';
 import { ExactNumber, stringifyExact } from '../json/exact-json.ts';
 import { type JsonObject, readOwn } from '../json/json-object.ts';
-import type { ShapeField } from '../operation/shape.ts';
+import type { Shape, ShapeField } from '../operation/shape.ts';
 import type { SubgraphError } from '../upstream/subgraph.ts';
 import { dropInputErrors } from './drop-input-errors.ts';
 import { errorsBelow, Failure, withoutPaths } from './failure.ts';
@@ -67,11 +67,18 @@ export function reportDenied({ errors }: Rendering, { typeName, field }: Place):
   });
 }
 
-export function reportUnknownType(object: JsonObject, { errors }: Rendering, abstractType: string): void {
-  const cause = [object.__typename, object[TYPE_FAILURE]].find((value) => value instanceof Failure)
-    ?.errors[0];
+export function reportUnknownType(object: JsonObject, { errors }: Rendering, shape: Shape): void {
+  const failure = [object.__typename, object[TYPE_FAILURE]].find((value) => value instanceof Failure);
+  // The type may have been lost along with one of the client's non-null fields, which is then the one to blame.
+  const fields = [...shape.variants.values()].flat();
+  const fatal = (failure?.isCollateral ? failure.errors : []).filter(({ path }) =>
+    fields.some(({ slot, type }) => slot === path[0] && isNonNullType(type)),
+  );
+  for (const error of fatal) errors.push(toFieldError(error, fields));
+  if (fatal.length > 0) return;
+  const cause = failure?.errors[0];
   const message =
-    cause?.message ?? `A subgraph gave an object that is not of any known type of ${abstractType}.`;
+    cause?.message ?? `A subgraph gave an object that is not of any known type of ${shape.typeName}.`;
   errors.push({
     message,
     extensions: cause?.extensions ?? { code: 'INVALID_FIELD_VALUE' },

@@ -129,7 +129,10 @@ function buildNewShape(
     : writeConditions(builder, objectTypes, sets, ownFetches.values(), (text) => spend(builder, [text]));
   const selections = [...[...commonFetches.values()].map(({ text }) => text), ...own];
 
-  const isUniform = [onInterface, ...selectedByType].every((fields) => fields.length === common.length);
+  const isUniform = [onInterface, ...selectedByType].every(
+    (fields) =>
+      fields.length === common.length && fields.every(({ key }, index) => key === common[index]?.key),
+  );
   if (isInterfaceType(type) && isUniform) {
     const fields = common.map((field) => shapeField(field, commonFetches.get(field.signature) as Fetched));
     variants.set(type.name, fields);

@@ -4,6 +4,7 @@ import { Kind, type OperationDefinitionNode, parse } from 'graphql';
 import { operationFromDocument } from './apollo-libraries.ts';
 import { dropFalseDependencies } from './passes/drop-false-dependencies.ts';
 import { liftRequiringFields } from './passes/lift-requiring-fields.ts';
+import { narrowInterfaceObjects } from './passes/narrow-interface-objects.ts';
 import { orderLiftedSteps } from './passes/order-lifted-steps.ts';
 import { selectRequiredFields } from './passes/select-required-fields.ts';
 import type { Plan, PlanRequest, Source, Step } from './plan.ts';
@@ -46,8 +47,9 @@ function planStage(selections: string, request: PlanRequest, reader: FetchReader
   );
   // The planner gives an empty plan, and no error, when it finds no way to one of the fields.
   if (!node) throw new Error('It selects a field that no subgraph can reach from there.');
-  const steps: Step[] = [];
-  addSteps(node, [], [], steps, reader);
+  const planned: Step[] = [];
+  addSteps(node, [], [], planned, reader);
+  const steps = narrowInterfaceObjects(planned, selectionSet, supergraph.schema);
   const loose = liftRequiringFields(steps, reader.graph);
   return loose.length === steps.length ? dropFalseDependencies(steps) : orderLiftedSteps(loose);
 }

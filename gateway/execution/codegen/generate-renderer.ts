@@ -26,6 +26,7 @@ interface Generator {
   functions: string[];
   shapes: Map<Shape, string>;
   places: Place[];
+  abstracts: Shape[];
   enums: Map<GraphQLLeafType, Set<string>>;
 }
 
@@ -40,12 +41,18 @@ const SCALARS = new Map<string, readonly [test: string, json: string]>([
 ]);
 
 export function generateRenderer(shape: Shape): { render: Renderer; characters: number } {
-  const generator: Generator = { functions: [], shapes: new Map(), places: [], enums: new Map() };
+  const generator: Generator = {
+    functions: [],
+    shapes: new Map(),
+    places: [],
+    abstracts: [],
+    enums: new Map(),
+  };
   const root = objectFunction(shape, generator);
   const body = `${generator.functions.join('')}return ${root}`;
-  const { places, enums } = generator;
+  const { places, abstracts, enums } = generator;
   const helpers = { isJsonObject, renderIrregular, reportDenied, reportUnknownType, prefixPaths };
-  const render = evaluate<Renderer>(body, { ...helpers, places, enums: [...enums.values()] });
+  const render = evaluate<Renderer>(body, { ...helpers, places, abstracts, enums: [...enums.values()] });
   return { render, characters: body.length };
 }
 
@@ -65,7 +72,7 @@ function objectFunction(shape: Shape, generator: Generator): string {
     return `${typeName === shape.typeName ? 'case undefined:' : ''}case ${literal(typeName)}:{${body}}`;
   });
   const body = shape.isAbstract
-    ? `switch(o.__typename){${variants.join('')}}reportUnknownType(o,r,${literal(shape.typeName)})`
+    ? `switch(o.__typename){${variants.join('')}}reportUnknownType(o,r,abstracts[${generator.abstracts.push(shape) - 1}])`
     : variants.join('');
   const name = addFunction('o,r', body, generator);
   generator.shapes.set(shape, name);
