@@ -3,7 +3,9 @@ import {
   type GraphQLCompositeType,
   type GraphQLSchema,
   getNamedType,
+  isAbstractType,
   isCompositeType,
+  isInterfaceType,
   isUnionType,
   OverlappingFieldsCanBeMergedRule,
   parse,
@@ -16,6 +18,8 @@ const ALIASES = ['x', 'y', 'id', 'sku', 'org', '_0_name', '_1_id', '__proto__', 
 const VARIABLE_NAMES = ['v', '_', 'representations_'];
 const MAX_DEPTH = 4;
 const FIELD_BUDGET = 5;
+// An even spread seldom puts one abstract type inside another.
+const FAVOURS_ABSTRACT = process.env.ORACLE_ABSTRACT === '1';
 
 // For each input type: literals, each with the JSON that means the same.
 const VALUES = {
@@ -80,7 +84,8 @@ function writeSet(writer: Writer, type: GraphQLCompositeType, depth: number): st
   const { random } = writer;
   const count = depth === 0 ? random.pick([1, 1, 1, 2]) : random.between(1, writer.budget > 0 ? 3 : 1);
   const selections = Array.from({ length: count }, () => {
-    const wantsFragment = isUnionType(type) ? random.chance(0.85) : writer.budget > 0 && random.chance(0.18);
+    const share = FAVOURS_ABSTRACT && isInterfaceType(type) ? 0.4 : 0.18;
+    const wantsFragment = isUnionType(type) ? random.chance(0.85) : writer.budget > 0 && random.chance(share);
     return wantsFragment ? writeFragment(writer, type, depth) : writeField(writer, type, depth);
   });
   return `{ ${selections.join(' ')} }`;
@@ -90,7 +95,11 @@ function writeField(writer: Writer, type: GraphQLCompositeType, depth: number): 
   const { random, features } = writer;
   const fields = isUnionType(type) ? [] : Object.values(type.getFields());
   const canDescend = depth === 0 || (depth < MAX_DEPTH && writer.budget > 0);
-  const field = random.pick(fields.filter((one) => canDescend || !isCompositeType(getNamedType(one.type))));
+  const field = pickFavouring(
+    random,
+    fields.filter((one) => canDescend || !isCompositeType(getNamedType(one.type))),
+    (one) => (isInterfaceType(type) ? isCompositeType : isAbstractType)(getNamedType(one.type)),
+  );
   writer.budget--;
   let alias = '';
   if (random.chance(0.25)) {
@@ -123,7 +132,11 @@ function writeFragment(writer: Writer, parent: GraphQLCompositeType, depth: numb
     return `...F${fragments.indexOf(random.pick(reusable))}${condition}`;
   }
   writer.budget--;
-  const type = random.pick(Object.values(schema.getTypeMap()).filter(fits)) as GraphQLCompositeType;
+  const type = pickFavouring(
+    random,
+    Object.values(schema.getTypeMap()).filter(fits),
+    (one) => one !== parent && isInterfaceType(one),
+  ) as GraphQLCompositeType;
   const body = writeSet(writer, type, depth);
   if (random.chance(0.6)) {
     features.add('inline fragment');
@@ -132,6 +145,11 @@ function writeFragment(writer: Writer, parent: GraphQLCompositeType, depth: numb
   features.add('named fragment');
   fragments.push({ type, text: `fragment F${fragments.length} on ${type.name} ${body}` });
   return `...F${fragments.length - 1}${condition}`;
+}
+
+function pickFavouring<Item>(random: Random, items: Item[], isFavoured: (item: Item) => boolean): Item {
+  const favoured = FAVOURS_ABSTRACT ? items.filter(isFavoured) : [];
+  return random.pick(favoured.length > 0 && random.chance(0.7) ? favoured : items);
 }
 
 function writeCondition(writer: Writer): string {
