@@ -2,6 +2,7 @@ import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { auditServer } from 'graphql-http';
 import { expect, test } from 'vitest';
 import { startItemGraph } from './support/item-graph.ts';
+import { startGraph } from './support/test-graph.ts';
 
 const query = '{ sure(id: 1) { label } }';
 const ANSWER = { data: { sure: { label: 'label-1' } } };
@@ -69,4 +70,17 @@ test('bodies may be compressed both ways, within the limit', async () => {
     expect((await send(encoding, 'not compressed')).status).toBe(400);
   }
   expect((await send('compress', '{}')).status).toBe(415);
+});
+
+test('a Latin-1 header keeps its bytes, whatever the length and the letters of the body', async () => {
+  const { post, subgraphs } = await startGraph(
+    { a: { sdl: 'type Query { word: String }' } },
+    { compression: { enabled: false }, headers: { response: [{ forward: 'x-place' }] } },
+  );
+  for (const word of ['plain', '€', 'x'.repeat(200_000), '€'.repeat(200_000)]) {
+    const body = JSON.stringify({ data: { word } });
+    subgraphs.a.intercept = (_, response) => response.setHeader('x-place', 'café').end(Buffer.from(body));
+    const response = await post({ query: '{ word }' });
+    expect([response.headers.get('x-place'), await response.text()]).toEqual(['café', body]);
+  }
 });

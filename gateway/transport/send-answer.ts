@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { Settings } from '../config/gateway-config.ts';
+import { LARGE_STRING } from '../json/large-string.ts';
 import { type Outcome, printOutcome } from '../pipeline/outcome.ts';
 import type { Caller } from '../upstream/subgraph.ts';
 import { addHeaders } from './add-headers.ts';
@@ -52,16 +53,19 @@ export function sendAnswer(
   const accepted = mayCompress && caller.headers['accept-encoding'];
   const encoding = accepted ? chooseEncoding(accepted as string) : 'identity';
   const coding = CODINGS.get(encoding);
-  // Node sends a string along with the head, and in one encoding, which is right for both only if it is ASCII.
-  if (!coding)
-    return void response
-      .writeHead(status, headers)
-      .end(length === body.length ? body : Buffer.from(body), 'latin1');
+  if (!coding) return endWith(response.writeHead(status, headers), body, length);
   return coding.compress(Buffer.from(body)).then((bytes) => {
     response
       .writeHead(status, { ...headers, 'content-encoding': encoding, 'content-length': bytes.length })
       .end(bytes);
   });
+}
+
+/** Node joins the first string to the head, and in one encoding, which is right for both only if the string is ASCII. */
+function endWith(response: ServerResponse, body: string, length: number): undefined {
+  if (length !== body.length) return void response.end(Buffer.from(body));
+  if (length >= LARGE_STRING) response.write('', 'latin1');
+  response.end(body, 'latin1');
 }
 
 /** 200, unless all entries were refused alike, as they are for a bad token. */

@@ -3,7 +3,8 @@ const FIRST_CELLS = 512;
 // Words are read past the end of a text.
 const PADDING = 8;
 const MAX_IDLE_BYTES = 16 * 2 ** 20;
-const MAX_REUSED_BYTES = 2 * 2 ** 20;
+// A new large arena costs a page fault for every 4 KB, so those are kept too.
+const MAX_REUSED_BYTES = MAX_IDLE_BYTES / 2;
 
 const idle: Arena[] = [];
 let idleBytes = 0;

@@ -1,6 +1,7 @@
 import type { OnReadOpts, Socket } from 'node:net';
 import { finished, type Readable } from 'node:stream';
 import { TLSSocket } from 'node:tls';
+import { LARGE_STRING } from '../../json/large-string.ts';
 import type { Exchange } from './exchange.ts';
 import { type HttpError, httpError } from './read-head.ts';
 
@@ -59,9 +60,14 @@ export class Connection {
     }
     const length = Buffer.byteLength(body);
     const whole = `${head}content-length: ${length}\r\n\r\n`;
-    if (length === body.length) socket.write(whole + body, 'latin1');
-    else if (isAscii) socket.write(whole + body);
-    else socket.write(Buffer.concat([Buffer.from(whole, 'latin1'), Buffer.from(body)]));
+    const encoding = length === body.length ? 'latin1' : 'utf8';
+    if (length < LARGE_STRING && (isAscii || encoding === 'latin1')) socket.write(whole + body, encoding);
+    else {
+      socket.cork();
+      socket.write(whole, 'latin1');
+      socket.write(body, encoding);
+      socket.uncork();
+    }
   }
 
   close(): void {

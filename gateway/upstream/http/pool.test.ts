@@ -208,7 +208,7 @@ test("bodies and headers reach Node's server, and come back, byte for byte", asy
     response.end(body);
   });
   const post = open(`${url}?x=1`);
-  for (const body of ['', 'plain', 'é😀', '€'.repeat(500_000)])
+  for (const body of ['', 'plain', 'é😀', 'x'.repeat(500_000), '€'.repeat(500_000)])
     for (const value of ['b', 'é'])
       expect(await post(body, ['a', value])).toBe(`200 /graphql?x=1 ${value} ${body}`);
   expect(await post('', ['a', 'b\r\nc: d'])).toBe('INVALID_HEADER');
