@@ -40,6 +40,8 @@ import { readFileSync } from 'node:fs';
 import { ApolloServer } from '@apollo/server';
 import { ApolloGateway, type GraphQLDataSourceProcessOptions, IntrospectAndCompose, RemoteGraphQLDataSource } from 'weft-gateway/apollo';
 
+process.env.APOLLO_TELEMETRY_DISABLED = '1';
+
 class Authenticated extends RemoteGraphQLDataSource {
   willSendRequest({ request, context }: GraphQLDataSourceProcessOptions) {
     request.http?.headers.set('user-id', context.userId ?? '');
